@@ -1,27 +1,48 @@
 pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(DEFLATE REQUIRED IMPORTED_TARGET libdeflate)
 
-# Everything but the subcommands, so that tests and Wireshark's file reader can link it.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     support/*.c sources/*.c writers/*.c emulator/*.c reports/*.c)
-add_library(capture STATIC ${sources})
-target_include_directories(capture PUBLIC .)
-target_link_libraries(capture PUBLIC core PkgConfig::PCAP Threads::Threads)
+# libsigrok is loaded at run time, so only its headers are needed here.
+if(SCSISCOPE_SIGROK)
+  pkg_check_modules(SIGROK libsigrok>=0.5)
+endif()
+set(unused_live_sources live/sigrok_absent)
+if(NOT (SCSISCOPE_SIGROK AND SIGROK_FOUND))
+  message(STATUS "Without libsigrok: capture takes only standard input and the emulator")
+  set(unused_live_sources live/sigrok/)
+endif()
 
-file(GLOB commands CONFIGURE_DEPENDS commands/*.c)
-set(command_list "")
-foreach(command ${commands})
-  get_filename_component(name ${command} NAME_WE)
-  string(APPEND command_list "COMMAND(${name})\n")
-endforeach()
+add_folder(io USES base LIBRARIES PkgConfig::ZIP PkgConfig::DEFLATE Threads::Threads)
+add_folder(formats USES base io LIBRARIES PkgConfig::PCAP)
+add_folder(output USES base io formats)
+add_folder(pages USES base io)
+add_folder(emulator USES base io)
+add_folder(live USES base io formats emulator LIBRARIES ${CMAKE_DL_LIBS}
+           EXCLUDE ${unused_live_sources})
+target_include_directories(live_folder SYSTEM PRIVATE ${SIGROK_INCLUDE_DIRS})
+add_folder(reports USES base io output)
+
+# Everything but the command line, so that tests and the plugins can link it.
+add_folders_library(capture STATIC)
+target_link_libraries(capture PUBLIC core)
+
+add_folder(cli USES base io formats output pages emulator live reports)
+add_executable(scsiscope)
+target_link_libraries(scsiscope PRIVATE cli_folder capture)
+
+file(GLOB commands CONFIGURE_DEPENDS cli/commands/*.c)
+list(TRANSFORM commands REPLACE ".*/(.*)\\.c" "COMMAND(\\1)\n")
+string(JOIN "" command_list ${commands})
 file(CONFIGURE OUTPUT command_list.inc CONTENT "${command_list}")
 
-file(GLOB cli CONFIGURE_DEPENDS cli/*.c)
-add_executable(scsiscope ${cli} ${commands})
-target_include_directories(scsiscope PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(scsiscope PRIVATE capture)
-
-# A folder with libraries or generated files of its own says so in its part.cmake.
-file(GLOB parts CONFIGURE_DEPENDS */part.cmake)
-foreach(part ${parts})
-  include(${part})
+# The scenarios in samples/ are built into the program.
+file(GLOB scenarios CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/samples/*.scenario)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scenarios})
+set(builtin_scenarios "")
+foreach(scenario ${scenarios})
+  get_filename_component(name ${scenario} NAME_WE)
+  file(READ ${scenario} text HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" text "${text}")
+  string(APPEND builtin_scenarios "{\"${name}\", \"${text}\"},\n")
 endforeach()
+file(CONFIGURE OUTPUT builtin_scenarios.inc CONTENT "${builtin_scenarios}")

@@ -1,14 +1,19 @@
 find_library(SGUTILS_LIBRARY sgutils2 REQUIRED)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+
+add_folder(base LIBRARIES PkgConfig::ISAL m)
+add_folder(protocol USES base)
+add_folder(bus USES base protocol)
+add_folder(wiring USES base protocol bus)
+add_folder(commands USES base protocol LIBRARIES ${SGUTILS_LIBRARY})
+add_folder(task USES base protocol commands)
+add_folder(link USES base protocol commands task)
+add_folder(rules USES base protocol commands)
+add_folder(analyzer USES base protocol commands task link rules)
 
 # The program and the plugins carry the core inside them; others use the shared library.
-add_library(core STATIC ${sources})
-target_include_directories(core PUBLIC include PRIVATE .)
-target_link_libraries(core PUBLIC PkgConfig::ISAL ${SGUTILS_LIBRARY} m)
-
-add_library(core_shared SHARED $<TARGET_OBJECTS:core>)
-target_link_libraries(core_shared PRIVATE PkgConfig::ISAL ${SGUTILS_LIBRARY} m)
+add_folders_library(core STATIC)
+add_folders_library(core_shared SHARED)
 target_link_options(core_shared PRIVATE
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-set_target_properties(core_shared PROPERTIES OUTPUT_NAME scsiscope LINKER_LANGUAGE C
+set_target_properties(core_shared PROPERTIES OUTPUT_NAME scsiscope
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "support/problem.h"
+#include "io/problem.h"
 
 enum { EXIT_FOUND = 1 /* an error on the bus, or a difference */, EXIT_TROUBLE = 2 };
 

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "io/units.h"
 #include "scsiscope/payload.h"
-#include "support/units.h"
 
 /* Only letters and digits count, in any case. "read" fits READ(6) and READ(10), "read6" one. */
 static bool name_fits(const char *word, const char *name)

@@ -4,7 +4,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "support/units.h"
+#include "io/units.h"
 
 const cli_option input_options[] = {
     {"map", 0, "FILE",

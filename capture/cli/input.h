@@ -3,8 +3,8 @@
 #define CLI_INPUT_H
 
 #include "cli/cli.h"
+#include "formats/trace.h"
 #include "scsiscope/analyzer.h"
-#include "sources/trace.h"
 
 /* --map, --polarity, --dialect, --format, --samplerate, --channels and --quiet. */
 extern const cli_option input_options[];

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "cli/commands.h"
-#include "support/escape.h"
+#include "io/escape.h"
 
 static void say(const char *format, va_list arguments)
 {

@@ -2,8 +2,8 @@
 #ifndef EMULATOR_EMULATOR_H
 #define EMULATOR_EMULATOR_H
 
+#include "io/problem.h"
 #include "scsiscope/lines.h"
-#include "support/problem.h"
 
 typedef struct scenario scenario;
 

@@ -2,8 +2,8 @@
 #ifndef LIVE_CHANNELS_H
 #define LIVE_CHANNELS_H
 
+#include "io/problem.h"
 #include "scsiscope/lines.h"
-#include "support/problem.h"
 
 #define LIVE_NAME_SIZE 48
 

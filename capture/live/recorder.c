@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/waveform.h"
 #include "live/queue.h"
-#include "writers/waveform.h"
 
 /* `first`, `next` and `end` count all changes ever added. */
 struct recorder {

@@ -5,8 +5,8 @@
 #ifndef LIVE_RECORDER_H
 #define LIVE_RECORDER_H
 
+#include "io/problem.h"
 #include "scsiscope/lines.h"
-#include "support/problem.h"
 
 typedef struct recorder recorder;
 

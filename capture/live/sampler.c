@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sources/scan.h"
+#include "formats/scan.h"
 
 /* Samples for one put, unless their changes fill it sooner. */
 #define SAMPLES_PER_PUT (1U << 20)

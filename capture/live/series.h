@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "support/problem.h"
+#include "io/problem.h"
 
 typedef struct {
     const char *path;

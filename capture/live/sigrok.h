@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "support/problem.h"
+#include "io/problem.h"
 
 /* Loads libsigrok and returns its version; or NULL, with what to do about it. Scans nothing. */
 const char *sigrok_version(problem *why);

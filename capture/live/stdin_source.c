@@ -6,9 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "formats/source.h"
 #include "live/sampler.h"
 #include "live/source.h"
-#include "sources/source.h"
 
 #define READ_SIZE (256 * 1024)
 #define POLL_MS 50

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sources/textfile.h"
+#include "io/textfile.h"
 
 /* Standard input can be read only once, so both readings are made of a copy. */
 static FILE *copy_of(const char *path, const char *name, problem *why)

@@ -2,8 +2,8 @@
 #ifndef PAGES_DUMP_H
 #define PAGES_DUMP_H
 
+#include "io/problem.h"
 #include "scsiscope/payload.h"
-#include "support/problem.h"
 
 #define DUMP_MAX_FILE (4U << 20)
 #define DUMP_MAX_BYTES (1U << 20)

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 typedef struct {
     const story_step *next;

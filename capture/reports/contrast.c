@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "reports/words.h"
 #include "scsiscope/payload.h"
 

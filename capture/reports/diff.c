@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "reports/align.h"
 
 enum { BUS_LANE = -2, SOLE_LANE = 0, NEGOTIATION_LANES = 40, LAST_LANE = NEGOTIATION_LANES + 32 };

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/escape.h"
 #include "reports/diff.h"
 #include "reports/words.h"
 #include "scsiscope/payload.h"
-#include "support/escape.h"
 
 enum { SHOWN_FIELDS = 12, SHOWN_STEPS = 3, SHOWN_OTHERS = 8, LINE = 640 };
 

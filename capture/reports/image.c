@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "reports/ranges.h"
 #include "reports/words.h"
 #include "scsiscope/payload.h"

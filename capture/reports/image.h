@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
+#include "io/problem.h"
 #include "scsiscope/analyzer.h"
-#include "support/problem.h"
 
 #define IMAGE_MAX_BLOCK_SIZE 65536
 

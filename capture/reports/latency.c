@@ -1,6 +1,6 @@
 #include "reports/latency.h"
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 enum { UNIT_BITS = 10 /* the finest step is about a nanosecond */, STEP_BITS = 5 };
 

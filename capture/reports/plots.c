@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "common/bytes.h"
-#include "support/escape.h"
+#include "base/bytes.h"
+#include "io/escape.h"
 
 enum { WIDTH = 1100, LEFT = 112, RIGHT = 28, SPAN = WIDTH - LEFT - RIGHT };
 enum { LANE = 30, CHART = 96, SPACING = 22, AXIS = 26, TOP = 6 };

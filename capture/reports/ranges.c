@@ -3,7 +3,7 @@
 #include <search.h>
 #include <stdlib.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 /* Those in the tree never overlap, so a search finds any one that overlaps its key. */
 static int by_place(const void *first, const void *second)

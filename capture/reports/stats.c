@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 const bus_use_name bus_use_names[USE_COUNT] = {
     {"data_in", "data in"},

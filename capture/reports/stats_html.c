@@ -1,9 +1,9 @@
 /* The statistics as one HTML file that loads nothing and runs no script. */
 #include <math.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
+#include "io/escape.h"
 #include "reports/plots.h"
-#include "support/escape.h"
 
 static const char style[] =
     ":root{color-scheme:light dark;--page:#f4f5f7;--card:#fff;--ink:#1b2230;--soft:#5d6779;"

@@ -1,8 +1,8 @@
 /* The statistics as text and as JSON. */
 #include <string.h>
 
+#include "io/escape.h"
 #include "reports/stats.h"
-#include "support/escape.h"
 
 enum { BAR_WIDTH = 40 };
 

@@ -7,8 +7,8 @@
 
 #include <stdio.h>
 
+#include "io/problem.h"
 #include "scsiscope/analyzer.h"
-#include "support/problem.h"
 
 #define STORY_MAX_STEPS 1000000
 

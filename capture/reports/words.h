@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "scsiscope/analyzer.h"
 
 enum { WORDS_SIZE = 48 };

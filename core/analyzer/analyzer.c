@@ -1,12 +1,25 @@
 #include <stdlib.h>
 
-#include "common/tables.h"
+#include "base/tables.h"
 #include "link/link.h"
+#include "rules/promises.h"
 
 struct scs_analyzer {
+    scs_event_fn on_event;
+    void *context;
     reporter reporter;
     link_layer link;
+    promises *promises;
 };
+
+static void pass_on(void *context, const scs_event *event)
+{
+    scs_analyzer *self = context;
+    self->on_event(self->context, event);
+    if (event->type != SCS_EVENT_FINDING && promises_observe(self->promises, event) != SCS_OK) {
+        self->reporter.status = SCS_NO_MEMORY;
+    }
+}
 
 static void report_broken_promise(void *context, const scs_finding *finding,
                                   uint64_t command_number)
@@ -21,12 +34,12 @@ scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn o
     if (!self) {
         return NULL;
     }
-    self->reporter = (reporter){.on_event = on_event,
-                                .context = context,
-                                .promises = promises_new(report_broken_promise, &self->reporter),
-                                .initiator = SCS_UNKNOWN,
-                                .target = SCS_UNKNOWN};
-    if (!self->reporter.promises) {
+    self->on_event = on_event;
+    self->context = context;
+    self->promises = promises_new(report_broken_promise, &self->reporter);
+    self->reporter = (reporter){
+        .on_event = pass_on, .context = self, .initiator = SCS_UNKNOWN, .target = SCS_UNKNOWN};
+    if (!self->promises) {
         free(self);
         return NULL;
     }
@@ -41,7 +54,7 @@ void scs_analyzer_free(scs_analyzer *analyzer)
 {
     if (analyzer) {
         tasks_discard(&analyzer->link.tasks);
-        promises_free(analyzer->reporter.promises);
+        promises_free(analyzer->promises);
         free(analyzer);
     }
 }

@@ -2,10 +2,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "common/bytes.h"
-#include "common/text.h"
-#include "link/framer.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "link/unit_fields.h"
+#include "protocol/framer.h"
 #include "scsiscope/payload.h"
 
 enum { OPCODE_REQUEST_SENSE = 0x03, OPCODE_INQUIRY = 0x12, OPCODE_READ_CAPACITY = 0x25 };

@@ -1,8 +1,8 @@
 /* Judges a phase's signals. What the sample rate cannot resolve is never a device's fault. */
 #include <inttypes.h>
 
+#include "base/text.h"
 #include "bus/internal.h"
-#include "common/text.h"
 
 #define BUS_SETTLE_DELAY_PS (400 * SCS_NS)
 

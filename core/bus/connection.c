@@ -1,6 +1,6 @@
 /* Bus free, arbitration, selection, reselection and reset: who is connected to whom. */
+#include "base/text.h"
 #include "bus/internal.h"
-#include "common/text.h"
 
 /* An ID that stands shorter than this on the data bus is skew or noise. */
 #define ID_HOLD_PS (200 * SCS_NS)

@@ -1,6 +1,6 @@
 /* Works out the width and clocking of a data phase from its signals. */
+#include "base/crc.h"
 #include "bus/internal.h"
-#include "common/crc.h"
 
 /* Between the 6.25 ns of paced transfers and the 12.5 ns of the fastest others. */
 #define PACED_BELOW_PS (9 * SCS_NS)

@@ -11,9 +11,9 @@
 #ifndef BUS_INTERNAL_H
 #define BUS_INTERNAL_H
 
-#include "common/bytes.h"
-#include "link/framer.h"
-#include "link/negotiator.h"
+#include "base/bytes.h"
+#include "protocol/framer.h"
+#include "protocol/negotiator.h"
 #include "scsiscope/bus.h"
 
 #define BSY SCS_BIT(SCS_BSY)

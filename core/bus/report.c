@@ -1,8 +1,8 @@
 /* Gives the bus layer's findings as records, and sums up the recording at its end. */
 #include <inttypes.h>
 
+#include "base/text.h"
 #include "bus/internal.h"
-#include "common/text.h"
 
 /* Findings that are not errors are only counted once there have been this many of their rule. */
 enum { MOST_GLITCH_FINDINGS = 8, MOST_MINOR_FINDINGS = 100 };

@@ -1,7 +1,7 @@
 /* Connections: how they open and close, and the order of their phases. */
 #include <string.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "link/link.h"
 
 static const nexus every_nexus = {SCS_UNKNOWN, SCS_UNKNOWN, SCS_UNKNOWN, SCS_UNKNOWN};

@@ -1,5 +1,5 @@
 /* What each message does to the connection, its task and its agreement. */
-#include "common/text.h"
+#include "base/text.h"
 #include "link/link.h"
 #include "link/messages.h"
 

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "link/link.h"
 
 task *interlocked_task(link_layer *self)

@@ -8,9 +8,9 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
-#include "common/crc.h"
-#include "link/framer.h"
+#include "base/crc.h"
 #include "link/unit_fields.h"
+#include "protocol/framer.h"
 #include "task/tasks.h"
 
 /* Of a command or status IU, only so much is kept. */

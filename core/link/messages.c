@@ -1,8 +1,8 @@
 #include "link/messages.h"
 
-#include "common/tables.h"
-#include "common/text.h"
-#include "link/framer.h"
+#include "base/tables.h"
+#include "base/text.h"
+#include "protocol/framer.h"
 
 /* SPI's names. SCSI-2 has COMMAND COMPLETE, ABORT, BUS DEVICE RESET, ABORT TAG and CLEAR QUEUE. */
 static const scs_value_name codes[] = {{0x00, "TASK COMPLETE"},

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "link/link.h"
 
 void packetized_report(link_layer *self, scs_rule rule, bool in, const char *expected,

@@ -1,7 +1,7 @@
 /* The layouts of the information units: as ratified in SPI-3, and as drafted in 1997. */
 #include "link/unit_fields.h"
 
-#include "common/tables.h"
+#include "base/tables.h"
 #include "scsiscope/payload.h"
 
 static const scs_value_name spi_types[] = {{0x01, "last command"}, {0x02, "multiple command"},

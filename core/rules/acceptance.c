@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "payload/tables.h"
+#include "commands/tables.h"
 
 #define REFUSAL "CHECK CONDITION, INVALID FIELD IN PARAMETER LIST"
 

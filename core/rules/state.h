@@ -2,8 +2,8 @@
 #ifndef RULES_STATE_H
 #define RULES_STATE_H
 
-#include "common/bytes.h"
-#include "common/text.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "rules/promises.h"
 #include "scsiscope/payload.h"
 

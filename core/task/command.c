@@ -1,8 +1,8 @@
 /* A command's beginning and end: its name, what it shows of the device, and whether it adds up. */
 #include <inttypes.h>
 
-#include "common/bytes.h"
-#include "common/text.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "task/tasks.h"
 
 enum { STATUS_GOOD = 0x00, STATUS_INTERMEDIATE = 0x10 };

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
-#include "common/text.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "task/tasks.h"
 
 /* Without keep_data only payloads are kept, and so few that memory stays small. */

@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "common/bytes.h"
-#include "common/text.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "task/tasks.h"
 
 static uint64_t hash_of(nexus key)

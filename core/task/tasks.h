@@ -2,8 +2,8 @@
 #ifndef TASK_TASKS_H
 #define TASK_TASKS_H
 
-#include "analyzer/reporter.h"
-#include "link/negotiator.h"
+#include "protocol/negotiator.h"
+#include "protocol/reporter.h"
 #include "scsiscope/payload.h"
 
 enum { TASK_BUCKETS = 4096, TASK_LUNS = 64, TASK_MAX_SENSE = 252 };

@@ -9,8 +9,8 @@
 
 #include "compat.h"
 
-#include "sources/trace.h"
-#include "writers/pcap_framing.h"
+#include "formats/pcap_framing.h"
+#include "formats/trace.h"
 
 PLUGIN_IDENTITY(WS_PLUGIN_DESC_FILE_TYPE)
 

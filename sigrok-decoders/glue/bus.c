@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/pcap_framing.h"
+#include "formats/scan.h"
 #include "packet.h"
 #include "scsiscope/receiver.h"
-#include "sources/scan.h"
-#include "writers/pcap_framing.h"
 
 enum { BATCH = 4096 };
 

@@ -1,9 +1,9 @@
 /* The C side of scsi_link: it runs the analyzer for scsi_command too. */
 #include <stdlib.h>
 
+#include "output/printer_formats.h"
 #include "packet.h"
 #include "scsiscope/payload.h"
-#include "writers/printer_formats.h"
 
 struct glue_link {
     packet_writer packets;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/escape.h"
+#include "io/escape.h"
 
 bool packet_writer_open(packet_writer *self, uint64_t sample_rate, glue_part_fn on_part)
 {

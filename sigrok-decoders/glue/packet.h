@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "glue.h"
+#include "output/printer.h"
 #include "scsiscope/analyzer.h"
-#include "writers/printer.h"
 
 typedef struct {
     glue_part_fn on_part;

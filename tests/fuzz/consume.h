@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "writers/printer.h"
+#include "output/printer.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

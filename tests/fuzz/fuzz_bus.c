@@ -1,7 +1,7 @@
 /* The bus layer on any edges. Its records must be valid, and the same however the edges are cut. */
 #include <stdlib.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "scsiscope/bus.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

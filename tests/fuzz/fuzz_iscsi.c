@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "emulator/replay/iscsi.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

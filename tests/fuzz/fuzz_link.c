@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "common/crc.h"
+#include "base/crc.h"
 #include "fuzz/consume.h"
 
 static void mend_crcs(uint8_t *bytes, size_t length, size_t unit)

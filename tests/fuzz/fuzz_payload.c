@@ -4,7 +4,7 @@
  */
 #include <stdlib.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "rules/promises.h"
 #include "support/walk_check.h"
 

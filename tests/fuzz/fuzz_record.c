@@ -1,6 +1,6 @@
 /* A pcap file, through the record reader and everything above it. */
+#include "formats/pcap_reader.h"
 #include "fuzz/consume.h"
-#include "sources/pcap_reader.h"
 
 static void take_record(void *context, const scs_record *record)
 {

@@ -1,7 +1,7 @@
 /* The task layer, driven directly: any order of beginnings, data, pointer moves and endings. */
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "fuzz/consume.h"
 #include "task/tasks.h"
 

@@ -3,7 +3,7 @@
 #ifndef TESTS_FUZZ_READ_SOURCE_H
 #define TESTS_FUZZ_READ_SOURCE_H
 
-#include "sources/source.h"
+#include "formats/source.h"
 #include "support/memory_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -11,10 +11,10 @@
 #include <time.h>
 #include <zip.h>
 
+#include "formats/scan.h"
+#include "formats/source.h"
 #include "scsiscope/analyzer.h"
 #include "scsiscope/receiver.h"
-#include "sources/scan.h"
-#include "sources/source.h"
 
 enum { RUNS = 7, BATCH = 1024, IDLE_BYTES = 96 << 20, STREAM_WINDOW = 256 << 10 };
 

@@ -5,8 +5,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "sources/source.h"
-#include "writers/waveform.h"
+#include "formats/source.h"
+#include "formats/waveform.h"
 
 static void print_info(const source_info *info)
 {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "emulator/emulator.h"
-#include "support/escape.h"
+#include "io/escape.h"
 
 static bool ignore_changes(void *context, const scs_change *changes, size_t count)
 {

@@ -1,6 +1,6 @@
 /* iscsi_list PCAP: the commands that `emulate --replay` would play, as JSON lines. */
 #include "emulator/replay/iscsi.h"
-#include "support/escape.h"
+#include "io/escape.h"
 
 static void print_bytes(const char *key, const uint8_t *bytes, size_t length)
 {

@@ -1,9 +1,9 @@
 /* walk_payload CDB DATA: prints the fields of a command's data as JSON. Both are in hexadecimal. */
 #include <string.h>
 
+#include "output/fields.h"
 #include "pages/hexline.h"
 #include "scsiscope/payload.h"
-#include "writers/fields.h"
 
 static size_t read_hex(const char *text, uint8_t *bytes, size_t size)
 {

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "support/harness.h"
 #include "support/walk_check.h"
 

@@ -1,7 +1,7 @@
 /* The rules of promises, from literal events. Each is tripped, and then narrowly missed. */
 #include <string.h>
 
-#include "common/text.h"
+#include "base/text.h"
 #include "rules/promises.h"
 #include "support/harness.h"
 

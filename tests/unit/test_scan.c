@@ -1,4 +1,4 @@
-#include "sources/scan.h"
+#include "formats/scan.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
  * What holds for every format, tried on the fuzzers' seed files. What each format means is tested
  * in e2e/test_formats.py.
  */
-#include "sources/source.h"
+#include "formats/source.h"
 
 #include <glob.h>
 #include <pthread.h>

@@ -1,10 +1,10 @@
 /* Escaping and quantities. */
 #include <string.h>
 
+#include "io/escape.h"
+#include "io/units.h"
 #include "scsiscope/lines.h"
-#include "support/escape.h"
 #include "support/harness.h"
-#include "support/units.h"
 
 static const char *written(void (*escape)(FILE *, const char *), const char *text)
 {

@@ -1,4 +1,4 @@
-#include "sources/textfile.h"
+#include "io/textfile.h"
 
 #include "support/harness.h"
 #include "support/memory_file.h"

@@ -1,5 +1,5 @@
 /* That sigrok loads what is written is tested in e2e/test_formats.py. */
-#include "writers/waveform.h"
+#include "formats/waveform.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -7,8 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "sources/source.h"
-#include "sources/textfile.h"
+#include "formats/source.h"
+#include "io/textfile.h"
 #include "support/harness.h"
 
 static const char *const names[] = {"REQ", NULL, "a $b\\\n"};

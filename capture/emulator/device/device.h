@@ -2,8 +2,8 @@
 #ifndef EMULATOR_DEVICE_H
 #define EMULATOR_DEVICE_H
 
+#include "io/problem.h"
 #include "scsiscope/agreement.h"
-#include "support/problem.h"
 
 #define DEVICE_MAX_SENSE 252
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 uint64_t medium_mix(uint64_t value)
 {

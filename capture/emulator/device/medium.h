@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "support/problem.h"
+#include "io/problem.h"
 
 typedef struct {
     uint64_t lba;

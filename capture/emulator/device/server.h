@@ -2,7 +2,7 @@
 #ifndef EMULATOR_SERVER_H
 #define EMULATOR_SERVER_H
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "emulator/device/device.h"
 #include "emulator/device/medium.h"
 

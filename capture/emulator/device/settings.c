@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "emulator/device/server.h"
-#include "support/units.h"
+#include "io/units.h"
 
 /* With the largest block, the last byte of so many blocks still has a file offset. */
 #define MAX_BLOCKS ((uint64_t)1 << 46)

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
-#include "common/text.h"
+#include "base/bytes.h"
+#include "base/text.h"
 #include "emulator/replay/session.h"
 #include "emulator/replay/stream.h"
 

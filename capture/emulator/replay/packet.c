@@ -3,7 +3,7 @@
 #include <pcap/dlt.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 
 enum { IPV4_TYPE = 0x0800, IPV6_TYPE = 0x86dd, VLAN_TYPE = 0x8100, OUTER_VLAN_TYPE = 0x88a8 };
 enum { HOP_BY_HOP = 0, TCP = 6, ROUTING = 43, DESTINATION_OPTIONS = 60, NO_TYPE = -1 };

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/bytes.h"
+#include "base/bytes.h"
 #include "scsiscope/analyzer.h"
 #include "scsiscope/payload.h"
 

@@ -8,8 +8,8 @@
 #include "emulator/bus/protocol.h"
 #include "emulator/scenario/settings.h"
 #include "emulator/scenario/steps.h"
-#include "sources/textfile.h"
-#include "support/units.h"
+#include "io/textfile.h"
+#include "io/units.h"
 
 #define MAX_TEXT (64U << 20)
 #define MAX_STEPS 100000

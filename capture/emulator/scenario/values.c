@@ -7,7 +7,7 @@
 
 #include "emulator/bus/protocol.h"
 #include "emulator/scenario/model.h"
-#include "support/units.h"
+#include "io/units.h"
 
 #define SEPARATORS " \t,;"
 

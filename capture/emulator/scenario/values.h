@@ -3,7 +3,7 @@
 #define EMULATOR_VALUES_H
 
 #include "emulator/bus/octets.h"
-#include "support/problem.h"
+#include "io/problem.h"
 
 typedef enum {
     VALUE_NUMBER,

@@ -8,7 +8,7 @@
 #include <libsigrok/libsigrok.h>
 #include <stdbool.h>
 
-#include "support/problem.h"
+#include "io/problem.h"
 
 #define SIGROK_FUNCTIONS(X)                                                                        \
     X(g_array_free)                                                                                \

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "io/units.h"
 #include "live/clock.h"
 #include "live/sigrok/devices.h"
-#include "support/units.h"
 
 /* What USB 2.0 sustains, and a rate that resolves every mode up to Fast-20. */
 #define STREAM_BITS_PER_SECOND 192000000

@@ -4,6 +4,8 @@
 
 #include "scsiscope/lines.h"
 
+SCS_BEGIN_DECLS
+
 /* The protocol options of PPR. */
 enum {
     SCS_IU_REQ = 0x01,
@@ -36,5 +38,7 @@ uint64_t scs_agreement_bytes_per_second(const scs_agreement *agreement);
 char *scs_agreement_describe(const scs_agreement *agreement, char *text, size_t size);
 /* "auto", "spi" or "draft". */
 const char *scs_dialect_name(scs_dialect dialect);
+
+SCS_END_DECLS
 
 #endif

@@ -15,6 +15,8 @@
 #include "scsiscope/layout.h"
 #include "scsiscope/record.h"
 
+SCS_BEGIN_DECLS
+
 #define SCS_MAX_CDB 268                /* 16 bytes and 63 additional words */
 #define SCS_MAX_OPEN_TASKS 8192        /* past it, the oldest is given up */
 #define SCS_MAX_KEPT_DATA (256U << 20) /* over all open tasks */
@@ -183,5 +185,7 @@ const char *scs_ending_name(scs_ending ending);
  * "READ(6) LBA 2527, 2 blocks, 4096 bytes in, GOOD". Returns `text`.
  */
 char *scs_event_describe(const scs_event *event, char *text, size_t size);
+
+SCS_END_DECLS
 
 #endif

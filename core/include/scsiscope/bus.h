@@ -9,6 +9,8 @@
 #include "scsiscope/agreement.h"
 #include "scsiscope/record.h"
 
+SCS_BEGIN_DECLS
+
 typedef struct {
     uint64_t lines;            /* the lines recorded; all others must read as negated */
     uint64_t sample_period_ps; /* how uncertain the time of an edge is; 0 if exact */
@@ -37,5 +39,7 @@ void scs_bus_idle(scs_bus *bus, uint64_t time_ps);
 void scs_bus_gap(scs_bus *bus, uint64_t from_ps, uint64_t to_ps);
 /* The recording ends at end_ps: gives the open phase and the summaries. Call once, last. */
 void scs_bus_finish(scs_bus *bus, uint64_t end_ps);
+
+SCS_END_DECLS
 
 #endif

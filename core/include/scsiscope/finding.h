@@ -4,18 +4,18 @@
 
 #include "scsiscope/lines.h"
 
+SCS_BEGIN_DECLS
+
 typedef enum { SCS_NOTE, SCS_WARNING, SCS_ERROR } scs_severity;
 
 /* New rules go at the end. Files hold a rule's name, never its number. */
 typedef enum {
-    /* The capture */
     SCS_RULE_UNDERSAMPLED,
     SCS_RULE_SAMPLES_LOST,
     SCS_RULE_MISSING_LINES,
     SCS_RULE_INFERRED_AGREEMENT,
     SCS_RULE_CUT_OFF,
     SCS_RULE_LIMIT_EXCEEDED,
-    /* Signals */
     SCS_RULE_PARITY,
     SCS_RULE_CRC,
     SCS_RULE_GLITCH,
@@ -25,7 +25,6 @@ typedef enum {
     SCS_RULE_PERIOD_TOO_FAST,
     SCS_RULE_SETUP_TIME,
     SCS_RULE_SETTLE_TIME,
-    /* Sequence */
     SCS_RULE_BUS_RESET,
     SCS_RULE_UNEXPECTED_BUS_FREE,
     SCS_RULE_SELECTION_TIMEOUT,
@@ -41,7 +40,6 @@ typedef enum {
     SCS_RULE_DATA_LENGTH_MISMATCH,
     SCS_RULE_RESERVED_FIELD,
     SCS_RULE_STALLED_HANDSHAKE,
-    /* Promises */
     SCS_RULE_AGREEMENT_MISMATCH,
     SCS_RULE_NEGOTIATION_ABOVE_CAPABILITY,
     SCS_RULE_BURST_SIZE_EXCEEDED,
@@ -60,10 +58,11 @@ typedef enum {
 
 typedef struct {
     const char *name;      /* stable: the enumerator in lower case with hyphens */
-    const char *group;     /* "capture", "signals", "sequence" or "promises" */
+    const char *group;     /* "capture", "signals", "sequence", "promises" and so on */
     scs_severity severity; /* the usual one; a finding may carry a milder one */
     const char *meaning;   /* one sentence */
     const char *cause;     /* the likely cause, where a finding knows no better */
+    const char *source;    /* the clause of the standard or proposal; may be empty */
 } scs_rule_info;
 
 typedef enum {
@@ -104,5 +103,7 @@ scs_finding scs_finding_make(scs_rule rule, uint64_t time_ps, scs_fault fault, i
 int scs_finding_device(const scs_finding *finding);
 /* "target 3", "the initiator", "the cable"; empty for nobody. Returns `text`. */
 char *scs_finding_culprit(const scs_finding *finding, char *text, size_t size);
+
+SCS_END_DECLS
 
 #endif

@@ -7,6 +7,8 @@
 
 #include "scsiscope/lines.h"
 
+SCS_BEGIN_DECLS
+
 typedef enum {
     SCS_FIELD_NUMBER,  /* unsigned, most significant byte first, at most 64 bits */
     SCS_FIELD_CODE,    /* the same, but read best in hexadecimal */
@@ -93,5 +95,7 @@ const char *scs_value_lookup(const scs_value_name *names, uint64_t value);
 
 /* Every layout that the library can visit; NULL past the last. */
 const scs_layout *scs_layout_at(size_t index);
+
+SCS_END_DECLS
 
 #endif

@@ -6,6 +6,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* clang-format off */
+#ifdef __cplusplus
+#define SCS_BEGIN_DECLS extern "C" {
+#define SCS_END_DECLS }
+#else
+#define SCS_BEGIN_DECLS
+#define SCS_END_DECLS
+#endif
+/* clang-format on */
+
+SCS_BEGIN_DECLS
+
 /* A line's value is its bit number in a set of lines. DBn is SCS_DB0 + n. */
 typedef enum {
     SCS_DB0 = 0,
@@ -68,5 +80,7 @@ const char *scs_status_text(scs_status status);
 char *scs_format_time(uint64_t time_ps, char *text, size_t size);
 /* The library's release, such as "0.1.0". */
 const char *scs_version(void);
+
+SCS_END_DECLS
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "scsiscope/layout.h"
 
+SCS_BEGIN_DECLS
+
 /* Whether a command moves data, and how much, as far as its CDB says. */
 typedef enum {
     SCS_MOVES_UNKNOWN, /* vendor or short CDB, or an opcode whose meaning is not certain */
@@ -125,5 +127,7 @@ void scs_mode_walk(const uint8_t *data, size_t length, const scs_mode_format *fo
 
 /* The payload layer's part of scs_layout_at(); NULL past the last. */
 const scs_layout *scs_payload_layout_at(size_t index);
+
+SCS_END_DECLS
 
 #endif

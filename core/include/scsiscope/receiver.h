@@ -8,6 +8,8 @@
 #include "scsiscope/bus.h"
 #include "scsiscope/wiring.h"
 
+SCS_BEGIN_DECLS
+
 /* The strings are copied. */
 typedef struct {
     size_t channel_count;
@@ -46,5 +48,7 @@ const char *scs_receiver_assumptions(const scs_receiver *receiver);
 const scs_wiring *scs_receiver_wiring(const scs_receiver *receiver);
 /* The channels that still matter. The set only shrinks, so a source may skip all others. */
 uint64_t scs_receiver_channels(const scs_receiver *receiver);
+
+SCS_END_DECLS
 
 #endif

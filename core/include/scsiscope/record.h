@@ -8,6 +8,8 @@
 #include "scsiscope/finding.h"
 #include "scsiscope/layout.h"
 
+SCS_BEGIN_DECLS
+
 /* These numbers are in files. 0 to 7 are MSG, C/D and I/O read as a binary number. */
 typedef enum {
     SCS_PHASE_DATA_OUT = 0,
@@ -141,5 +143,7 @@ static inline bool scs_phase_is_data(scs_phase phase)
 {
     return scs_phase_is_transfer(phase) && (phase & 2) == 0;
 }
+
+SCS_END_DECLS
 
 #endif

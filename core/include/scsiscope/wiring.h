@@ -4,6 +4,8 @@
 
 #include "scsiscope/lines.h"
 
+SCS_BEGIN_DECLS
+
 /* The masks are sets of lines. */
 typedef struct {
     uint64_t lines;                  /* those that have a channel */
@@ -26,5 +28,7 @@ int scs_line_named(const char *channel_name);
 
 /* The set of channels that carry these lines. */
 uint64_t scs_wiring_channels(const scs_wiring *wiring, uint64_t lines);
+
+SCS_END_DECLS
 
 #endif

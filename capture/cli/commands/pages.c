@@ -1,0 +1,257 @@
+/* scsiscope pages: decodes saved mode data. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/cli.h"
+#include "io/units.h"
+#include "output/fields.h"
+#include "pages/dump.h"
+
+/* The options. SCS_UNKNOWN leaves a choice to the file. */
+typedef struct {
+    const char *name;
+    bool json;
+    int header_length;
+    int page_control;
+    int device_type;
+    int protocol;
+} request;
+
+static int choice(const cli_arguments *arguments, const char *option, const scs_value_name *choices)
+{
+    const char *value = cli_value(arguments, option);
+    for (; value && choices->name; choices++) {
+        if (strcasecmp(choices->name, value) == 0) {
+            return (int)choices->value;
+        }
+    }
+    return SCS_UNKNOWN;
+}
+
+static bool read_request(const cli_arguments *arguments, request *asked)
+{
+    static const scs_value_name headers[] = {{4, "6"}, {8, "10"}, {0, "none"}, {0, NULL}};
+    static const scs_value_name protocols[] = {
+        {SCS_PROTOCOL_SPI, "spi"}, {SCS_PROTOCOL_SAS, "sas"}, {0, NULL}};
+    static const scs_value_name types[] = {{0, "disk"}, {1, "tape"}, {5, "cd"}, {0, NULL}};
+    const char *path = cli_operand(arguments, 0);
+    *asked = (request){
+        .name = strcmp(path, "-") == 0 ? "standard input" : path,
+        .json = cli_count(arguments, "json") > 0,
+        .header_length = choice(arguments, "header", headers),
+        .page_control = SCS_UNKNOWN,
+        .device_type = choice(arguments, "device-type", types),
+        .protocol = choice(arguments, "transport", protocols),
+    };
+    const char *control = cli_value(arguments, "page-control");
+    for (int code = 0; control && code < 4; code++) {
+        asked->page_control =
+            strcmp(control, dump_page_controls[code]) == 0 ? code : asked->page_control;
+    }
+    const char *type = cli_value(arguments, "device-type");
+    uint64_t number;
+    if (type && asked->device_type == SCS_UNKNOWN) {
+        if (!units_parse_number(type, &number) || number > 0x1f) {
+            cli_say("--device-type takes disk, tape, cd or a number up to 31, not \"%s\"", type);
+            return false;
+        }
+        asked->device_type = (int)number;
+    }
+    return true;
+}
+
+/* "pages.hex: line 7" */
+static char *place_of(const request *asked, const dump_section *section, char *text, size_t size)
+{
+    if (section->line > 0) {
+        snprintf(text, size, "%s: line %zu", asked->name, section->line);
+    } else {
+        snprintf(text, size, "%s", asked->name);
+    }
+    return text;
+}
+
+static bool choose_header(const request *asked, const dump_section *section, const uint8_t *bytes,
+                          const char *place, scs_mode_format *format)
+{
+    if (section->kind == DUMP_DESCRIPTORS) {
+        return true;
+    }
+    if (section->kind == DUMP_HEADER && section->size != 0) {
+        format->header_length = section->size;
+        format->is_select = true; /* sdparm copies the length of another reply into it */
+        return true;
+    }
+    if (section->kind == DUMP_PAGES && scs_mode_pages_fill(bytes, 0, section->length) &&
+        bytes[0] != 0) {
+        return true;
+    }
+    if (asked->header_length != SCS_UNKNOWN) {
+        format->header_length = (size_t)asked->header_length;
+        format->is_select =
+            bytes[0] == 0 && (format->header_length == 4 || (section->length > 1 && bytes[1] == 0));
+        return true;
+    }
+    if (!dump_guess_header(bytes, section->length, format)) {
+        format->header_length = 0;
+        if (section->kind != DUMP_PAGES) {
+            cli_say("%s: cannot tell whether these %zu bytes are mode data; if they are, say what "
+                    "they begin with: --header 6, 10 or none",
+                    place, section->length);
+        }
+        return section->kind == DUMP_PAGES;
+    }
+    return true;
+}
+
+static void warn_of_lengths(const uint8_t *bytes, size_t length, const scs_mode_format *format,
+                            const char *place)
+{
+    scs_mode_parts parts = scs_mode_split(bytes, length, format);
+    size_t end = parts.end < length ? parts.end : length;
+    if (parts.end > length) {
+        cli_say("%s: warning: cut short: the header declares %zu bytes, and there are %zu", place,
+                parts.end, length);
+    } else if (!scs_mode_pages_fill(bytes, parts.pages_start, end)) {
+        cli_say("%s: warning: cut short, or a length is wrong: the last part runs past the end",
+                place);
+    }
+}
+
+static void walk_section(const dump_section *section, const uint8_t *bytes,
+                         const scs_mode_format *format, const scs_visitor *visitor)
+{
+    if (section->kind == DUMP_DESCRIPTORS) {
+        scs_mode_descriptors_walk(bytes, 0, section->length, section->size, format->device_type,
+                                  visitor);
+    } else {
+        scs_mode_walk(bytes, section->length, format, visitor);
+    }
+}
+
+static void print_json(const dump_section *section, const uint8_t *bytes,
+                       const scs_mode_format *format, int control)
+{
+    if (control == SCS_UNKNOWN) {
+        printf("{\"type\":\"mode_data\",\"page_control\":null");
+    } else {
+        printf("{\"type\":\"mode_data\",\"page_control\":\"%s\"", dump_page_controls[control]);
+    }
+    fields_json state;
+    scs_visitor visitor = fields_json_begin(&state, stdout, true);
+    walk_section(section, bytes, format, &visitor);
+    fields_json_end(&state);
+    puts("}");
+}
+
+static void print_text(const dump_section *section, const uint8_t *bytes,
+                       const scs_mode_format *format, int control)
+{
+    if (control != SCS_UNKNOWN) {
+        printf("[%s values]\n", dump_page_controls[control]);
+    }
+    fields_text state;
+    scs_visitor visitor = fields_text_begin(&state, stdout, 0);
+    walk_section(section, bytes, format, &visitor);
+}
+
+static bool print_section(const request *asked, const dump *saved, const dump_section *section)
+{
+    const uint8_t *bytes = saved->bytes + section->start;
+    int control =
+        section->page_control != SCS_UNKNOWN ? section->page_control : asked->page_control;
+    scs_mode_format format = {
+        .is_mask = control == 1,
+        .device_type = asked->device_type != SCS_UNKNOWN ? asked->device_type : saved->device_type,
+        .protocol = asked->protocol,
+    };
+    char place[1024];
+    place_of(asked, section, place, sizeof place);
+    if (!choose_header(asked, section, bytes, place, &format)) {
+        return false;
+    }
+    (asked->json ? print_json : print_text)(section, bytes, &format, control);
+    if (section->kind != DUMP_DESCRIPTORS) {
+        fflush(stdout);
+        warn_of_lengths(bytes, section->length, &format, place);
+    }
+    return true;
+}
+
+/* The tools print each page apart, but only some pages name the protocol that they all share. */
+static int protocol_named_in(const dump *saved)
+{
+    for (size_t i = 0; i < saved->section_count; i++) {
+        const dump_section *section = &saved->sections[i];
+        scs_mode_page page;
+        if (section->kind == DUMP_PAGES &&
+            scs_mode_page_at(saved->bytes, section->start, section->start + section->length,
+                             &page) &&
+            scs_mode_page_protocol(saved->bytes, &page) == SCS_PROTOCOL_SAS) {
+            return SCS_PROTOCOL_SAS;
+        }
+    }
+    return SCS_UNKNOWN;
+}
+
+static int run(const cli_arguments *arguments)
+{
+    request asked;
+    if (!read_request(arguments, &asked)) {
+        return EXIT_TROUBLE;
+    }
+    dump *saved = malloc(sizeof *saved);
+    if (!saved) {
+        return cli_fail("out of memory");
+    }
+    problem why;
+    bool whole = dump_read(saved, cli_operand(arguments, 0), cli_count(arguments, "raw") > 0, &why);
+    if (asked.protocol == SCS_UNKNOWN) {
+        asked.protocol = protocol_named_in(saved);
+    }
+    int status = EXIT_SUCCESS;
+    for (size_t i = 0; i < saved->section_count; i++) {
+        if (saved->sections[i].length > 0 && !print_section(&asked, saved, &saved->sections[i])) {
+            status = EXIT_TROUBLE;
+        }
+    }
+    free(saved);
+    return whole ? status : cli_fail("%s", why.text);
+}
+
+static const cli_option options[] = {
+    {"json", 0, NULL, "print one JSON object for each reply or titled page"},
+    {"header", 0, "6|10|none",
+     "what the bytes begin with (default: worked out from their lengths)"},
+    {"page-control", 0, "current|changeable|default|saved",
+     "which values they are, where the file does not say; changeable ones are shown as a mask"},
+    {"device-type", 0, "TYPE",
+     "disk, tape, cd or INQUIRY's number (default: the file's, else disk)"},
+    {"transport", 0, "spi|sas", "for pages and masks that name no protocol (default: spi)"},
+    {"raw", 0, NULL, "the file is binary, even if it could be text"},
+    {0},
+};
+
+static const cli_example examples[] = {
+    {"sg_modes -aa -HHH /dev/sg1 | scsiscope pages -", "decode every page and subpage of a drive"},
+    {"sdparm -a -HHH /dev/sg1 | scsiscope pages -",
+     "with the changeable, default and saved values"},
+    {"scsiscope pages --json reply.bin", "decode a raw reply, for a script"},
+    {0},
+};
+
+const cli_command pages_command = {
+    .name = "pages",
+    .rank = 80,
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "decode mode pages from a hex dump or a raw reply",
+    .description =
+        "FILE is a MODE SENSE reply, a MODE SELECT parameter list or bare pages: raw, or in "
+        "hexadecimal as sg_modes, sdparm, xxd, hexdump -C or od -t x1 print it. \"-\" is standard "
+        "input.",
+    .options = options,
+    .examples = examples,
+    .run = run,
+};

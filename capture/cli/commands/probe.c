@@ -1,0 +1,449 @@
+/* scsiscope probe: which channel is which line, and whether the recording is good enough. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "cli/input.h"
+#include "io/escape.h"
+#include "io/outfile.h"
+#include "io/units.h"
+#include "scsiscope/receiver.h"
+
+enum { NAME_SIZE = 128 };
+
+typedef struct {
+    uint64_t edges;
+    uint64_t last_ps;
+    uint64_t shortest_ps;  /* between two edges */
+    uint64_t short_pulses; /* about that short */
+} channel_use;
+
+typedef struct {
+    const char *path;
+    const source_info *info;
+    const scs_wiring *wiring;
+    const char *assumptions;
+    channel_use channels[SCS_MAX_CHANNELS];
+    bool started;
+    uint64_t levels;
+    bool undersampled;
+} survey;
+
+typedef enum { RATE_UNKNOWN, RATE_SUFFICIENT, RATE_MARGINAL, RATE_TOO_LOW } rate_verdict;
+
+static const char *const rate_words[] = {"unknown", "sufficient", "marginal", "too low"};
+
+static bool has(uint64_t set, size_t member)
+{
+    return (set >> member & 1) != 0;
+}
+
+static void count_edge(channel_use *use, uint64_t time_ps)
+{
+    uint64_t pulse_ps = time_ps - use->last_ps;
+    use->last_ps = time_ps;
+    if (++use->edges == 1) {
+        return;
+    }
+    if (use->edges == 2 || pulse_ps + pulse_ps / 2 < use->shortest_ps) {
+        use->short_pulses = 0;
+        use->shortest_ps = pulse_ps;
+    }
+    use->shortest_ps = pulse_ps < use->shortest_ps ? pulse_ps : use->shortest_ps;
+    use->short_pulses += pulse_ps <= use->shortest_ps + use->shortest_ps / 2;
+}
+
+static void count_edges(survey *self, const scs_change *changes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint64_t changed = self->started ? changes[i].levels ^ self->levels : 0;
+        for (; changed != 0; changed &= changed - 1) {
+            count_edge(&self->channels[__builtin_ctzll(changed)], changes[i].time_ps);
+        }
+        self->levels = changes[i].levels;
+        self->started = true;
+    }
+}
+
+static void on_record(void *context, const scs_record *record)
+{
+    survey *self = context;
+    self->undersampled |=
+        record->phase == SCS_PHASE_FINDING && record->finding->rule == SCS_RULE_UNDERSAMPLED;
+}
+
+/* Also gives the shortest pulse of REQ or ACK, or 0 if there was none. */
+static rate_verdict judge_rate(const survey *self, uint64_t *shortest_ps)
+{
+    uint64_t period_ps = self->wiring->sample_period_ps;
+    bool marginal = false;
+    *shortest_ps = 0;
+    for (size_t line = SCS_REQ; line <= SCS_ACK; line++) {
+        const channel_use *use = &self->channels[self->wiring->channel[line]];
+        if (has(self->wiring->lines, line) && use->edges >= 2) {
+            bool shorter = *shortest_ps == 0 || use->shortest_ps < *shortest_ps;
+            *shortest_ps = shorter ? use->shortest_ps : *shortest_ps;
+            /* A few pulses of one sample are glitches; many mean that others were missed. */
+            marginal |= 2 * use->shortest_ps < 3 * period_ps && 20 * use->short_pulses > use->edges;
+        }
+    }
+    if (self->undersampled) {
+        return RATE_TOO_LOW;
+    }
+    if (*shortest_ps == 0 || period_ps == 0) {
+        return RATE_UNKNOWN;
+    }
+    return marginal ? RATE_MARGINAL : RATE_SUFFICIENT;
+}
+
+/* 0 if unknown. */
+static uint64_t sample_rate(const survey *self)
+{
+    uint64_t period_ps = self->wiring->sample_period_ps;
+    return self->info->sample_rate != 0 || period_ps == 0 ? self->info->sample_rate
+                                                          : SCS_SECOND / period_ps;
+}
+
+static const char *origin(const scs_wiring *wiring, size_t line)
+{
+    if (has(wiring->mapped, line)) {
+        return "map";
+    }
+    return has(wiring->inferred, line) ? "signals" : "name";
+}
+
+static const char *confidence(const scs_wiring *wiring, size_t line)
+{
+    if (has(wiring->contradicted, line)) {
+        return "contradicted";
+    }
+    if (has(wiring->doubtful, line)) {
+        return "in doubt";
+    }
+    return has(wiring->doubtful_polarity, line) ? "polarity in doubt" : "sure";
+}
+
+static const char *polarity(const scs_wiring *wiring, size_t line)
+{
+    return has(wiring->active_high, line) ? "high" : "low";
+}
+
+static uint64_t dead_lines(const survey *self)
+{
+    uint64_t dead = 0;
+    for (size_t line = 0; line < SCS_LINE_COUNT; line++) {
+        dead |= self->channels[self->wiring->channel[line]].edges == 0 ? SCS_BIT(line) : 0;
+    }
+    return dead & self->wiring->lines;
+}
+
+/* Of a narrow bus. */
+static uint64_t missing_lines(const survey *self)
+{
+    uint64_t usual = 0xff | SCS_BIT(SCS_DBP) | (SCS_BIT(SCS_REQQ) - SCS_BIT(SCS_BSY));
+    return usual & ~self->wiring->lines;
+}
+
+static uint64_t unused_channels(const survey *self)
+{
+    uint64_t recorded = 0;
+    for (size_t channel = 0; channel < self->info->channel_count; channel++) {
+        recorded |= self->info->channel_names[channel] != NULL ? SCS_BIT(channel) : 0;
+    }
+    return recorded & ~(self->wiring != NULL ? scs_wiring_channels(self->wiring, UINT64_MAX) : 0);
+}
+
+static void print_line_list(const char *title, uint64_t lines)
+{
+    for (const char *lead = title; lines != 0; lines &= lines - 1, lead = ", ") {
+        printf("%s%s%s", lead, scs_line_name(__builtin_ctzll(lines)),
+               (lines & (lines - 1)) == 0 ? "\n" : "");
+    }
+}
+
+static void print_rate(const survey *self)
+{
+    char text[32];
+    uint64_t shortest_ps;
+    rate_verdict verdict = judge_rate(self, &shortest_ps);
+    printf("sample rate: ");
+    if (sample_rate(self) != 0) {
+        printf("%s%s, ", units_format_rate(sample_rate(self), text, sizeof text),
+               self->wiring->period_estimated ? " (estimated)" : "");
+    }
+    printf("%s", verdict == RATE_UNKNOWN ? "too little traffic to judge" : rate_words[verdict]);
+    if (shortest_ps != 0) {
+        printf("; the shortest pulse of REQ or ACK is %s",
+               units_format_time(shortest_ps, text, sizeof text));
+    }
+    printf(verdict >= RATE_MARGINAL ? "; sample faster\n" : "\n");
+}
+
+static void print_text(const survey *self)
+{
+    static const char *const row = "%-5s %3s  %-16s %-6s  %-8s %-17s %9s\n";
+    const scs_wiring *wiring = self->wiring;
+    printf(row, "line", "@", "channel", "active", "found by", "confidence", "edges");
+    for (size_t place = 0; place < SCS_LINE_COUNT + SCS_MAX_CHANNELS; place++) {
+        bool is_line = place < SCS_LINE_COUNT;
+        if (is_line ? wiring == NULL || !has(wiring->lines, place)
+                    : !has(unused_channels(self), place - SCS_LINE_COUNT)) {
+            continue;
+        }
+        size_t channel = is_line ? wiring->channel[place] : place - SCS_LINE_COUNT;
+        char name[NAME_SIZE];
+        char number[8];
+        char edges[24];
+        escape_terminal(self->info->channel_names[channel], name, sizeof name);
+        snprintf(number, sizeof number, "%zu", channel);
+        snprintf(edges, sizeof edges, "%" PRIu64, self->channels[channel].edges);
+        if (is_line) {
+            printf(row, scs_line_name(place), number, name, polarity(wiring, place),
+                   origin(wiring, place), confidence(wiring, place), edges);
+        } else {
+            printf(row, "-", number, name, "", "", "not used", edges);
+        }
+    }
+    if (wiring != NULL) {
+        putchar('\n');
+        print_line_list("not found: ", missing_lines(self));
+        print_line_list("dead (never asserted, stuck or not connected): ", dead_lines(self));
+        print_rate(self);
+        /* The table has said what the summary and the list of inferred lines do. */
+        const char *rest = strchr(self->assumptions, '\n') + 1;
+        fputs(wiring->inferred != 0 ? strchr(rest, '\n') + 1 : rest, stdout);
+    }
+}
+
+static void print_json_lines(const char *key, uint64_t lines)
+{
+    printf(",\"%s\":[", key);
+    for (const char *comma = ""; lines != 0; lines &= lines - 1, comma = ",") {
+        printf("%s\"%s\"", comma, scs_line_name(__builtin_ctzll(lines)));
+    }
+    putchar(']');
+}
+
+static void print_json_channel(const survey *self, size_t channel)
+{
+    const char *name = self->info->channel_names[channel];
+    printf("\"channel\":%zu,\"edges\":%" PRIu64 ",\"name\":", channel,
+           self->channels[channel].edges);
+    escape_json(stdout, name, strlen(name));
+}
+
+static void print_json(const survey *self)
+{
+    const scs_wiring *wiring = self->wiring;
+    const char *comma = "";
+    printf("{\"type\":\"wiring\",\"lines\":{");
+    for (uint64_t left = wiring->lines; left != 0; left &= left - 1, comma = ",") {
+        size_t line = (size_t)__builtin_ctzll(left);
+        printf("%s\"%s\":{", comma, scs_line_name(line));
+        print_json_channel(self, wiring->channel[line]);
+        printf(",\"active\":\"%s\",\"found_by\":\"%s\",\"confidence\":\"%s\"}",
+               polarity(wiring, line), origin(wiring, line), confidence(wiring, line));
+    }
+    printf("},\"unused\":[");
+    comma = "";
+    for (uint64_t left = unused_channels(self); left != 0; left &= left - 1, comma = ",") {
+        printf("%s{", comma);
+        print_json_channel(self, (size_t)__builtin_ctzll(left));
+        putchar('}');
+    }
+    putchar(']');
+    print_json_lines("in_doubt", wiring->doubtful | wiring->contradicted);
+    print_json_lines("missing", missing_lines(self));
+    print_json_lines("dead", dead_lines(self));
+    uint64_t shortest_ps;
+    rate_verdict verdict = judge_rate(self, &shortest_ps);
+    printf(sample_rate(self) != 0 ? ",\"sample_rate\":%" PRIu64 : ",\"sample_rate\":null",
+           sample_rate(self));
+    printf(shortest_ps != 0 ? ",\"shortest_strobe_ns\":%.3f" : ",\"shortest_strobe_ns\":null",
+           (double)shortest_ps / SCS_NS);
+    printf(",\"sample_rate_estimated\":%s,\"sample_rate_verdict\":\"%s\",\"assumptions\":",
+           wiring->period_estimated ? "true" : "false", rate_words[verdict]);
+    escape_json(stdout, self->assumptions, strlen(self->assumptions));
+    printf("}\n");
+}
+
+/* Whether a map can call the channel by its name, with no quotes and no other meaning. */
+static bool is_plain_name(const source_info *info, size_t channel)
+{
+    static const char *const words[] = {"", "none", "low", "high", "auto", "active"};
+    static const char *const letters =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_/.[]()~!- ";
+    const char *name = info->channel_names[channel];
+    size_t length = strlen(name);
+    bool plain = length < NAME_SIZE && strspn(name, letters) == length;
+    for (size_t i = 0; i < sizeof words / sizeof words[0]; i++) {
+        plain &= strcasecmp(name, words[i]) != 0;
+    }
+    for (size_t other = 0; other < info->channel_count; other++) {
+        const char *rival = other != channel ? info->channel_names[other] : NULL;
+        /* Spaces around a name are dropped, and "x low" could be read as "x". */
+        plain &= rival == NULL || strcasestr(rival, name) == NULL ||
+                 (strchr(rival, ' ') == NULL && strcasecmp(rival, name) != 0);
+    }
+    return plain &&
+           (strchr(name, ' ') == NULL || (name[length - 1] >= '0' && name[length - 1] <= '9'));
+}
+
+static bool write_map(const survey *self, const char *path, problem *why)
+{
+    outfile *file = outfile_open(path, why);
+    if (file == NULL) {
+        return false;
+    }
+    FILE *out = outfile_stream(file);
+    const scs_wiring *wiring = self->wiring;
+    fprintf(out, "# For scsiscope --map: line = channel, and the level at which it is asserted\n");
+    for (uint64_t left = wiring->lines; left != 0; left &= left - 1) {
+        size_t line = (size_t)__builtin_ctzll(left);
+        size_t channel = wiring->channel[line];
+        fprintf(out, "%-4s = ", scs_line_name(line));
+        if (is_plain_name(self->info, channel)) {
+            fputs(self->info->channel_names[channel], out);
+        } else {
+            fprintf(out, "@%zu", channel);
+        }
+        bool sure = strcmp(confidence(wiring, line), "sure") == 0;
+        fprintf(out, " %s%s%s\n", polarity(wiring, line), sure ? "" : "  # ",
+                sure ? "" : confidence(wiring, line));
+    }
+    fprintf(out, "others = none\n");
+    return outfile_commit(file, why);
+}
+
+static int report(survey *self, const cli_arguments *arguments)
+{
+    const char *map_path = cli_value(arguments, "write");
+    if (map_path != NULL && strcmp(map_path, "-") == 0) {
+        cli_say("%.*s", (int)strlen(self->assumptions) - 1, self->assumptions);
+    } else if (cli_count(arguments, "json") > 0) {
+        print_json(self);
+    } else {
+        print_text(self);
+    }
+    problem why;
+    return map_path == NULL || write_map(self, map_path, &why) ? EXIT_SUCCESS
+                                                               : cli_fail("%s", why.text);
+}
+
+static int examine(survey *self, source *input, scs_receiver *receiver,
+                   const cli_arguments *arguments)
+{
+    const scs_change *changes;
+    scs_status status = SCS_OK;
+    /* Without a wiring, the count of edges still shows which probes are on. */
+    for (size_t count; (status == SCS_OK || status == SCS_NO_WIRING) &&
+                       (count = source_read(input, &changes)) != 0;) {
+        count_edges(self, changes, count);
+        status = scs_receiver_feed(receiver, changes, count);
+    }
+    if (status == SCS_OK || status == SCS_NO_WIRING) {
+        status = scs_receiver_finish(receiver, source_end_ps(input));
+        if (source_damage(input) != NULL) {
+            cli_say("warning: %s", source_damage(input));
+        }
+    }
+    if (status != SCS_OK) {
+        if (status == SCS_NO_WIRING && cli_count(arguments, "json") == 0) {
+            print_text(self);
+            fflush(stdout);
+        }
+        char path[1024];
+        return cli_fail("%s: %s", escape_terminal(self->path, path, sizeof path),
+                        scs_receiver_error(receiver));
+    }
+    self->wiring = scs_receiver_wiring(receiver);
+    self->assumptions = scs_receiver_assumptions(receiver);
+    return report(self, arguments);
+}
+
+static int probe(source *input, const trace_options *options, const cli_arguments *arguments)
+{
+    survey self = {.path = cli_operand(arguments, 0), .info = source_describe(input)};
+    problem why;
+    if (self.info->is_pcap) {
+        problem_set(&why, "%s: a pcap holds decoded phases, not channels; probe the waveform",
+                    self.path);
+        return cli_fail("%s", why.text);
+    }
+    if (self.info->notes != NULL && cli_count(arguments, "quiet") == 0) {
+        cli_say("%s", self.info->notes);
+    }
+    char *map = options->map != NULL ? trace_load_map(options->map, &why) : NULL;
+    if (options->map != NULL && map == NULL) {
+        return cli_fail("%s", why.text);
+    }
+    uint64_t rate = self.info->sample_rate;
+    scs_receiver_config config = {.channel_count = self.info->channel_count,
+                                  .channel_names = self.info->channel_names,
+                                  .sample_period_ps =
+                                      rate != 0 ? (SCS_SECOND + rate - 1) / rate : 0,
+                                  .map = map,
+                                  .polarity = options->polarity,
+                                  .dialect = options->dialect};
+    scs_receiver *receiver = scs_receiver_new(&config, on_record, &self);
+    free(map);
+    if (receiver == NULL) {
+        return cli_fail("out of memory");
+    }
+    int status = examine(&self, input, receiver, arguments);
+    scs_receiver_free(receiver);
+    return status;
+}
+
+static int run(const cli_arguments *arguments)
+{
+    const char *path = cli_operand(arguments, 0);
+    const char *map_path = cli_value(arguments, "write");
+    trace_options options;
+    problem why;
+    if (!input_parse(arguments, &options)) {
+        return EXIT_TROUBLE;
+    }
+    if (map_path != NULL && outfile_is_same(map_path, path)) {
+        problem_set(&why, "%s: the map would replace the capture", map_path);
+        return cli_fail("%s", why.text);
+    }
+    source *input = source_open(path, &options.source, &why);
+    if (input == NULL) {
+        return cli_fail("%s", why.text);
+    }
+    int status = probe(input, &options, arguments);
+    source_close(input);
+    return status;
+}
+
+static const cli_option options[] = {
+    {"json", 0, NULL, "print one JSON object"},
+    {"write", 'w', "FILE", "save the map, for --map"},
+    {0},
+};
+
+static const cli_example examples[] = {
+    {"scsiscope probe boot.sr", "see which channel is which line, and what is in doubt"},
+    {"scsiscope probe boot.sr -w bench.map", "save the wiring from a capture with varied traffic"},
+    {"scsiscope decode --map bench.map short.sr", "and use it for captures that show too little"},
+    {0},
+};
+
+const cli_command probe_command = {
+    .name = "probe",
+    .rank = 40,
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "show which channel carries which line, and save the map",
+    .description =
+        "Works out the wiring of a waveform as decode does: from --map, then channel names, then "
+        "the signals. Prints each line's channel, polarity and confidence, the lines that are dead "
+        "or missing, and whether the sample rate suffices.",
+    .options = options,
+    .shared_options = input_options,
+    .examples = examples,
+    .run = run,
+};

@@ -1,0 +1,46 @@
+/* What the writer of a waveform format is given, and what it must provide. */
+#ifndef FORMATS_WAVEFORM_FORMAT_H
+#define FORMATS_WAVEFORM_FORMAT_H
+
+#include "scsiscope/lines.h"
+
+/* The bytes of the file. After an error nothing more is written, until it is cut back. */
+typedef struct {
+    int descriptor;
+    uint64_t size;
+    int error;    /* the first errno, which stays */
+    bool stopped; /* by that error */
+    bool is_live;
+} waveform_output;
+
+bool waveform_put(waveform_output *out, const void *bytes, size_t length);
+/* Stops the output for a cause of the format's own. Returns false. */
+bool waveform_stop(waveform_output *out, int error);
+/* Takes a live file back to an earlier size, from which it can be written again. */
+bool waveform_cut(waveform_output *out, uint64_t size);
+
+typedef struct {
+    const char *const *names; /* NULL: left out */
+    size_t count;
+    uint64_t sample_rate;
+} waveform_channels;
+
+/*
+ * Moments are sample numbers, or picoseconds without a rate. The first is 0, each is later than the
+ * one before, and the end is no earlier than the last. Failures show in the output.
+ */
+typedef struct {
+    const char *ending;
+    bool needs_rate;
+    /* NULL if out of memory. */
+    void *(*begin)(waveform_output *out, const waveform_channels *channels);
+    void (*change)(void *state, uint64_t moment, uint64_t levels);
+    void (*flush)(void *state); /* may be NULL */
+    /* Also called after an error in a live file, to leave it valid. */
+    void (*end)(void *state, uint64_t moment);
+    void (*release)(void *state);
+} waveform_format;
+
+extern const waveform_format waveform_sr, waveform_vcd;
+
+#endif

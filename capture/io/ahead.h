@@ -1,0 +1,24 @@
+/* Fills buffers on another thread while the caller works on earlier ones. */
+#ifndef IO_AHEAD_H
+#define IO_AHEAD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Returns false when there is nothing more. All that it touches is its own until then. */
+typedef bool (*ahead_fill)(void *context, void *buffer);
+
+typedef struct ahead ahead;
+
+/*
+ * NULL if out of memory. The thread starts at the first take. Without `threaded`, or if no thread
+ * can be had, each take fills its own buffer: a read from a pipe could not be called off.
+ */
+ahead *ahead_new(size_t buffer_size, bool threaded, ahead_fill fill, void *context);
+/* Starts the thread before the first take. */
+void ahead_start(ahead *self);
+/* The next buffer, good until the next call; NULL at the end. */
+const void *ahead_take(ahead *self);
+void ahead_free(ahead *self); /* accepts NULL */
+
+#endif

@@ -1,0 +1,147 @@
+#include "io/outfile.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct outfile {
+    FILE *stream;
+    char *path;
+    char *temporary; /* NULL when writing directly */
+    bool is_linked;  /* false while the file has no name */
+};
+
+/*
+ * A file without a name vanishes by itself if the program is killed. Where the file system has no
+ * such files, a named one does.
+ */
+static int open_temporary(outfile *file)
+{
+    size_t size = strlen(file->path) + 32;
+    file->temporary = malloc(size);
+    if (!file->temporary) {
+        errno = ENOMEM;
+        return -1;
+    }
+#ifdef O_TMPFILE
+    const char *slash = strrchr(file->path, '/');
+    snprintf(file->temporary, size, "%.*s.", slash ? (int)(slash - file->path) + 1 : 0, file->path);
+    int unnamed = access("/proc/self/fd", X_OK) == 0
+                      ? open(file->temporary, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)
+                      : -1;
+#else
+    int unnamed = -1;
+#endif
+    snprintf(file->temporary, size, "%s.%ld.part", file->path, (long)getpid());
+    if (unnamed >= 0) {
+        return unnamed;
+    }
+    int named = open(file->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+    file->is_linked = named >= 0;
+    return named;
+}
+
+static int open_descriptor(outfile *file, const char *path)
+{
+    struct stat status;
+    bool exists = stat(path, &status) == 0;
+    /* Renaming onto a symbolic link would replace the link, not the file. */
+    file->path = exists && S_ISREG(status.st_mode) ? realpath(path, NULL) : strdup(path);
+    if (!file->path) {
+        return -1;
+    }
+    if (strcmp(path, "-") == 0) {
+        return dup(STDOUT_FILENO);
+    }
+    if (exists && !S_ISREG(status.st_mode)) {
+        return open(path, O_WRONLY | O_CLOEXEC);
+    }
+    if (exists && access(path, W_OK) != 0) {
+        return -1;
+    }
+    int descriptor = open_temporary(file);
+    if (descriptor >= 0 && exists) {
+        fchmod(descriptor, status.st_mode & 0777);
+    }
+    return descriptor;
+}
+
+outfile *outfile_open(const char *path, problem *why)
+{
+    errno = ENOMEM;
+    outfile *file = calloc(1, sizeof *file);
+    int descriptor = file ? open_descriptor(file, path) : -1;
+    if (descriptor >= 0) {
+        file->stream = fdopen(descriptor, "wb");
+        if (file->stream) {
+            return file;
+        }
+        close(descriptor);
+    }
+    problem_set(why, "%s: cannot write: %s", path, strerror(errno));
+    outfile_abandon(file);
+    return NULL;
+}
+
+FILE *outfile_stream(const outfile *file)
+{
+    return file->stream;
+}
+
+static bool put_in_place(outfile *file)
+{
+    if (!file->is_linked) {
+        char link[64];
+        snprintf(link, sizeof link, "/proc/self/fd/%d", fileno(file->stream));
+        if (linkat(AT_FDCWD, link, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) != 0) {
+            return false;
+        }
+        file->is_linked = true;
+    }
+    /* Network file systems report a full disk only now. */
+    int closed = fclose(file->stream);
+    file->stream = NULL;
+    if (closed != 0 || rename(file->temporary, file->path) != 0) {
+        return false;
+    }
+    file->is_linked = false;
+    return true;
+}
+
+bool outfile_commit(outfile *file, problem *why)
+{
+    bool done = fflush(file->stream) == 0 && !ferror(file->stream) &&
+                (!file->temporary || put_in_place(file));
+    if (!done) {
+        problem_set(why, "%s: cannot write: %s", file->path, strerror(errno ? errno : EIO));
+    }
+    outfile_abandon(file);
+    return done;
+}
+
+void outfile_abandon(outfile *file)
+{
+    if (!file) {
+        return;
+    }
+    if (file->stream) {
+        fclose(file->stream);
+    }
+    if (file->temporary && file->is_linked) {
+        unlink(file->temporary);
+    }
+    free(file->temporary);
+    free(file->path);
+    free(file);
+}
+
+bool outfile_is_same(const char *path, const char *other)
+{
+    struct stat first;
+    struct stat second;
+    return stat(path, &first) == 0 && stat(other, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}

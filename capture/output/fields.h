@@ -1,0 +1,36 @@
+/* Visitors that write the fields of a walk as indented text or as JSON. */
+#ifndef OUTPUT_FIELDS_H
+#define OUTPUT_FIELDS_H
+
+#include <stdio.h>
+
+#include "scsiscope/layout.h"
+
+#define FIELDS_MAX_DEPTH 8
+
+typedef struct {
+    FILE *out;
+    int indent;
+} fields_text;
+
+/* A line for each field and group. Reserved fields that are zero are left out. */
+scs_visitor fields_text_begin(fields_text *state, FILE *out, int indent);
+
+typedef struct {
+    FILE *out;
+    int depth;
+    struct {
+        bool has_members;
+        bool is_page;
+        const char *open_list;
+    } levels[FIELDS_MAX_DEPTH];
+} fields_json;
+
+/*
+ * Writes members of an object that the caller has opened: fields as raw values, groups as objects
+ * or lists of objects, and mode pages as {page, subpage, name, fields}.
+ */
+scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members);
+void fields_json_end(fields_json *state);
+
+#endif

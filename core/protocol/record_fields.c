@@ -1,0 +1,126 @@
+/* The names of phases, and the fields of a packed record. */
+#include "base/tables.h"
+#include "base/text.h"
+#include "protocol/packed.h"
+
+static const scs_value_name phases[] = {
+    {0, "DATA OUT"},    {1, "DATA IN"},     {2, "COMMAND"},     {3, "STATUS"},
+    {4, "DT DATA OUT"}, {5, "DT DATA IN"},  {6, "MESSAGE OUT"}, {7, "MESSAGE IN"},
+    {8, "BUS FREE"},    {9, "ARBITRATION"}, {10, "SELECTION"},  {11, "RESELECTION"},
+    {12, "RESET"},      {13, "GAP"},        {14, "FINDING"},    {15, "END OF RECORDING"},
+    {0, NULL}};
+static const scs_value_name clockings[] = {
+    {0, "asynchronous"}, {1, "synchronous"}, {2, "dt"}, {3, "paced"}, {0, NULL}};
+static const scs_value_name no_id[] = {{PACKED_NO_ID, "unknown"}, {0, NULL}};
+
+const char *scs_phase_name(scs_phase phase, scs_clocking clocking)
+{
+    if ((phase == SCS_PHASE_DT_DATA_OUT || phase == SCS_PHASE_DT_DATA_IN) &&
+        clocking < SCS_CLOCK_DT) {
+        return scs_phase_is_in(phase) ? "INFORMATION UNIT IN" : "INFORMATION UNIT OUT";
+    }
+    return (unsigned)phase < SCS_PHASE_COUNT ? phases[phase].name : "UNKNOWN";
+}
+
+const char *scs_clocking_name(scs_clocking clocking)
+{
+    return (unsigned)clocking <= SCS_CLOCK_PACED ? clockings[clocking].name : "unknown";
+}
+
+static void describe_time(uint64_t value, char *text, size_t size)
+{
+    scs_format_time(value, text, size);
+}
+
+static void describe_severity(uint64_t value, char *text, size_t size)
+{
+    snprintf(text, size, "%s", scs_severity_name((scs_severity)value));
+}
+
+static void describe_fault(uint64_t value, char *text, size_t size)
+{
+    snprintf(text, size, "%s", scs_fault_name((scs_fault)value));
+}
+
+static const scs_field header_rows[] = {
+    ROW_NUMBER("version", "Version", 0, 8),
+    {"phase_code", "Phase code", 1, 0, 8, SCS_FIELD_NUMBER, phases},
+    ROW_RESERVED(2, 6, 2),
+    ROW_FLAG("no_p_crca", "P_CRCA not recorded", 2, 5),
+    ROW_FLAG("undersampled", "Sample rate too low", 2, 4),
+    ROW_FLAG("trained", "Began with a training pattern", 2, 3),
+    ROW_FLAG("cut", "Cut by the start or end of the recording", 2, 2),
+    ROW_FLAG("no_upper", "Upper data lines not recorded", 2, 1),
+    ROW_FLAG("no_data", "Data lines not recorded", 2, 0),
+    ROW_FLAG("parity_error", "Parity error", 3, 7),
+    ROW_FLAG("inferred", "Width or clocking inferred", 3, 6),
+    ROW_FLAG("qas", "Quick arbitration", 3, 5),
+    ROW_FLAG("answered", "Answered", 3, 4),
+    ROW_FLAG("atn_unknown", "ATN not recorded", 3, 3),
+    ROW_FLAG("atn", "ATN", 3, 2),
+    ROW_FLAG("more", "Phase goes on in another record", 3, 1),
+    ROW_FLAG("continued", "Phase began in an earlier record", 3, 0),
+    {"initiator_id", "Initiator ID", 4, 0, 8, SCS_FIELD_NUMBER, no_id},
+    {"target_id", "Target ID", 5, 0, 8, SCS_FIELD_NUMBER, no_id},
+    ROW_DESCRIBED("time_ps", "Time in picoseconds", 6, 64, SCS_FIELD_NUMBER, describe_time),
+    ROW_DESCRIBED("duration_ps", "Duration in picoseconds", 14, 64, SCS_FIELD_NUMBER,
+                  describe_time)};
+static const scs_field transfer_rows[] = {
+    {"width", "Width", 0, 0, 8, SCS_FIELD_NUMBER, NULL, "bits", 8},
+    {"clocking", "Clocking", 1, 0, 8, SCS_FIELD_NUMBER, clockings},
+    ROW_NUMBER("crc_length", "Bytes marked by P_CRCA", 2, 8),
+    ROW_DESCRIBED("period_ps", "Period in picoseconds", 3, 32, SCS_FIELD_NUMBER, describe_time),
+    ROW_DESCRIBED("longest_pause_ps", "Longest pause in picoseconds", 7, 64, SCS_FIELD_NUMBER,
+                  describe_time),
+    ROW_NUMBER("length", "Length", 15, 32),
+    ROW_NUMBER("mark_count", "Number of time marks", 19, 16)};
+static const scs_field mark_rows[] = {ROW_NUMBER("mark_offset", "Marked byte", 0, 32),
+                                      ROW_DESCRIBED("mark_time_ps", "Its time in picoseconds", 4,
+                                                    64, SCS_FIELD_NUMBER, describe_time)};
+static const scs_field id_rows[] = {ROW_CODE("ids", "IDs on the data bus", 0, 32, NULL),
+                                    {"winner", "Winner", 4, 0, 8, SCS_FIELD_NUMBER, no_id}};
+static const scs_field finding_rows[] = {
+    ROW_DESCRIBED("severity", "Severity", 0, 8, SCS_FIELD_NUMBER, describe_severity),
+    ROW_DESCRIBED("fault", "At fault", 1, 8, SCS_FIELD_NUMBER, describe_fault),
+    ROW_NUMBER("count", "Occurrences", 2, 32)};
+static const scs_field text_rows[] = {ROW_NUMBER("text_length", "Text length", 0, 8),
+                                      {"text", "Text", 1, 0, 0, SCS_FIELD_TEXT}};
+
+enum { HEADER, TRANSFER, MARK, IDS, FINDING, TEXT };
+static const scs_layout layouts[] = {
+    [HEADER] = TABLE("record", "Record header", header_rows),
+    [TRANSFER] = TABLE("record", "Record of a transfer phase", transfer_rows),
+    [MARK] = TABLE("record", "Time mark", mark_rows),
+    [IDS] = TABLE("record", "Record of an arbitration or selection", id_rows),
+    [FINDING] = TABLE("record", "Record of a finding", finding_rows),
+    [TEXT] = TABLE("record", "Text of a finding", text_rows)};
+
+const scs_layout *record_layout_at(size_t index)
+{
+    return index < COUNT_OF(layouts) ? &layouts[index] : NULL;
+}
+
+void scs_record_walk(const uint8_t *packed, size_t size, const scs_visitor *visitor)
+{
+    scs_layout_walk(&layouts[HEADER], packed, 0, size, visitor);
+    size_t at = PACKED_HEADER;
+    if (size <= at) {
+        return;
+    }
+    scs_phase phase = (scs_phase)packed[1];
+    if (scs_phase_is_transfer(phase)) {
+        uint64_t marks = 0;
+        scs_layout_get(&layouts[TRANSFER], "mark_count", packed + at, size - at, &marks);
+        scs_layout_walk(&layouts[TRANSFER], packed, at, size, visitor);
+        for (at += PACKED_TRANSFER; marks-- > 0; at += PACKED_MARK) {
+            scs_layout_walk(&layouts[MARK], packed, at, size, visitor);
+        }
+    } else if (phase == SCS_PHASE_FINDING) {
+        scs_layout_walk(&layouts[FINDING], packed, at, size, visitor);
+        for (at += PACKED_FINDING; at < size; at += 1 + packed[at]) {
+            scs_layout_walk(&layouts[TEXT], packed, at, lesser(size, at + 1 + packed[at]), visitor);
+        }
+    } else {
+        scs_layout_walk(&layouts[IDS], packed, at, size, visitor);
+    }
+}

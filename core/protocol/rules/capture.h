@@ -1,0 +1,20 @@
+/* Rows of the table in finding.c. */
+RULE(UNDERSAMPLED, "undersampled", WARNING,
+     "The sample rate is too low for the traffic, so bytes may be wrong and timing cannot be "
+     "judged.",
+     "sample faster: at least four samples to each transfer", "")
+RULE(SAMPLES_LOST, "samples-lost", WARNING,
+     "The analyzer lost samples. What crossed the bus meanwhile is unknown.",
+     "the analyzer or its link could not keep up: lower the sample rate or record fewer channels",
+     "")
+RULE(MISSING_LINES, "missing-lines", WARNING,
+     "The traffic uses lines that were not recorded, so part of it is unknown.",
+     "record the lines that are named, or map them with --map", "")
+RULE(INFERRED_AGREEMENT, "inferred-agreement", NOTE,
+     "No negotiation was recorded, so width, clocking or dialect was worked out from the signals.",
+     "the recording starts after the negotiation: record from a bus reset to see it", "")
+RULE(CUT_OFF, "cut-off", NOTE, "The recording ends before a command does.",
+     "the recording was stopped, or the target never came back", "")
+RULE(LIMIT_EXCEEDED, "limit-exceeded", WARNING,
+     "The trace goes past one of the analyzer's limits, and something was left out.",
+     "see the limits in the manual", "")
