@@ -13,6 +13,7 @@
 
 #include "base/bytes.h"
 #include "protocol/framer.h"
+#include "protocol/line_sets.h"
 #include "protocol/negotiator.h"
 #include "scsiscope/bus.h"
 
@@ -29,9 +30,7 @@
 #define ACKQ SCS_BIT(SCS_ACKQ)
 #define P_CRCA SCS_BIT(SCS_DBP)
 #define P1 SCS_BIT(SCS_DBP1)
-#define PHASE_LINES (MSG | CD | IO)
 #define SLOW_LINES (BSY | SEL | ATN | RST | PHASE_LINES)
-#define LOW_BYTE UINT64_C(0xff)
 
 enum {
     LOOKAHEAD = 2048,          /* changes searched for the end of a glitch */
