@@ -60,25 +60,25 @@ char *escape_terminal(const char *text, char *out, size_t size)
 
 void escape_json(FILE *out, const char *text, size_t length)
 {
-    putc_unlocked('"', out);
-    while (length > 0) {
-        uint32_t code;
-        size_t step = decode_character((const uint8_t *)text, length, &code);
-        if (step == 0) {
-            fprintf(out, "\\u%04x", (uint8_t)*text);
-            step = 1;
-        } else if (harmless_length(text, length) == 0) {
-            fprintf(out, "\\u%04x", code);
-        } else {
-            if (code == '"' || code == '\\') {
-                putc_unlocked('\\', out);
-            }
-            fwrite_unlocked(text, 1, step, out);
+    const char *end = text + length;
+    fputc('"', out);
+    while (text < end) {
+        const char *run = text;
+        size_t step;
+        while (text < end && *text != '"' && *text != '\\' &&
+               (step = harmless_length(text, (size_t)(end - text))) > 0) {
+            text += step;
         }
-        text += step;
-        length -= step;
+        fwrite(run, 1, (size_t)(text - run), out);
+        if (text < end) {
+            uint32_t code;
+            step = decode_character((const uint8_t *)text, (size_t)(end - text), &code);
+            code = step ? code : (uint8_t)*text;
+            fprintf(out, code == '"' || code == '\\' ? "\\%c" : "\\u%04x", (unsigned)code);
+            text += step ? step : 1;
+        }
     }
-    putc_unlocked('"', out);
+    fputc('"', out);
 }
 
 /* Writes the text with each character of `special` replaced by its entry in `replacements`. */
@@ -94,7 +94,7 @@ static void write_replacing(FILE *out, const char *text, const char *special,
         } else if (found) {
             fputs(replacements[found - special], out);
         } else {
-            fwrite_unlocked(text, 1, length, out);
+            fwrite(text, 1, length, out);
         }
         text += length;
         left -= length;
@@ -120,8 +120,13 @@ void escape_html(FILE *out, const char *text)
 void escape_hex(FILE *out, const uint8_t *bytes, size_t length)
 {
     static const char digits[] = "0123456789abcdef";
-    for (size_t i = 0; i < length; i++) {
-        putc_unlocked(digits[bytes[i] >> 4], out);
-        putc_unlocked(digits[bytes[i] & 15], out);
+    char text[256];
+    for (size_t i = 0, used = 0; i < length; i++) {
+        text[used++] = digits[bytes[i] >> 4];
+        text[used++] = digits[bytes[i] & 15];
+        if (used == sizeof text || i + 1 == length) {
+            fwrite(text, 1, used, out);
+            used = 0;
+        }
     }
 }

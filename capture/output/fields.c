@@ -1,9 +1,6 @@
 #include "output/fields.h"
 
-#include <inttypes.h>
 #include <string.h>
-
-#include "io/escape.h"
 
 static void text_field(void *context, const scs_field_value *value)
 {
@@ -35,39 +32,31 @@ scs_visitor fields_text_begin(fields_text *state, FILE *out, int indent)
     return (scs_visitor){text_field, text_open, text_close, state};
 }
 
-static void close_list(fields_json *state)
+void fields_json_end(fields_json *state)
 {
     if (state->levels[state->depth].open_list) {
-        fputc(']', state->out);
+        json_end(state->out);
         state->levels[state->depth].open_list = NULL;
     }
-}
-
-static void begin_member(fields_json *state, const char *key)
-{
-    close_list(state);
-    fprintf(state->out, "%s\"%s\":", state->levels[state->depth].has_members ? "," : "", key);
-    state->levels[state->depth].has_members = true;
 }
 
 static void json_field(void *context, const scs_field_value *value)
 {
     fields_json *state = context;
+    const char *key = value->field->key;
     scs_field_kind kind = value->field->kind;
     if (kind == SCS_FIELD_RESERVED || state->depth >= FIELDS_MAX_DEPTH) {
         return;
     }
-    begin_member(state, value->field->key);
+    fields_json_end(state);
     if (kind == SCS_FIELD_BYTES) {
-        fputc('"', state->out);
-        escape_hex(state->out, value->bytes, value->length);
-        fputc('"', state->out);
+        json_bytes(state->out, key, value->bytes, value->length);
     } else if (kind == SCS_FIELD_TEXT) {
-        escape_json(state->out, (const char *)value->bytes, value->length);
+        json_characters(state->out, key, (const char *)value->bytes, value->length);
     } else if (kind == SCS_FIELD_SIGNED) {
-        fprintf(state->out, "%" PRId64, (int64_t)value->value);
+        json_signed(state->out, key, (int64_t)value->value);
     } else {
-        fprintf(state->out, "%" PRIu64, value->value);
+        json_count(state->out, key, value->value);
     }
 }
 
@@ -79,23 +68,22 @@ static void json_open(void *context, const scs_group *group)
         return;
     }
     const char *list = state->levels[state->depth].open_list;
-    if (list && group->repeats && strcmp(list, group->key) == 0) {
-        fputc(',', state->out);
-    } else {
-        begin_member(state, group->key);
+    if (!list || !group->repeats || strcmp(list, group->key) != 0) {
+        fields_json_end(state);
         if (group->repeats) {
-            fputc('[', state->out);
+            json_list(state->out, group->key);
             state->levels[state->depth].open_list = group->key;
         }
     }
-    fputc('{', state->out);
+    json_object(state->out, group->repeats ? NULL : group->key);
     state->depth++;
     memset(&state->levels[state->depth], 0, sizeof state->levels[0]);
     if (strcmp(group->key, "mode_pages") == 0) {
         state->levels[state->depth].is_page = true;
-        fprintf(state->out, "\"page\":%d,\"subpage\":%d,\"name\":", group->page, group->subpage);
-        escape_json(state->out, group->label, strlen(group->label));
-        fputs(",\"fields\":{", state->out);
+        json_signed(state->out, "page", group->page);
+        json_signed(state->out, "subpage", group->subpage);
+        json_string(state->out, "name", group->label);
+        json_object(state->out, "fields");
     }
 }
 
@@ -103,19 +91,24 @@ static void json_close(void *context)
 {
     fields_json *state = context;
     if (state->depth < FIELDS_MAX_DEPTH) {
-        close_list(state);
-        fputs(state->levels[state->depth].is_page ? "}}" : "}", state->out);
+        fields_json_end(state);
+        if (state->levels[state->depth].is_page) {
+            json_end(state->out);
+        }
+        json_end(state->out);
     }
     state->depth--;
 }
 
-scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members)
+scs_visitor fields_json_visitor(fields_json *state, json_writer *out)
 {
-    *state = (fields_json){.out = out, .levels = {{.has_members = has_members}}};
+    *state = (fields_json){.out = out};
     return (scs_visitor){json_field, json_open, json_close, state};
 }
 
-void fields_json_end(fields_json *state)
+scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members)
 {
-    close_list(state);
+    scs_visitor visitor = fields_json_visitor(state, &state->own);
+    state->own = (json_writer){out, 1, 0, has_members};
+    return visitor;
 }

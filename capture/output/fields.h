@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "io/json.h"
 #include "scsiscope/layout.h"
 
 #define FIELDS_MAX_DEPTH 8
@@ -17,10 +18,10 @@ typedef struct {
 scs_visitor fields_text_begin(fields_text *state, FILE *out, int indent);
 
 typedef struct {
-    FILE *out;
+    json_writer *out;
+    json_writer own;
     int depth;
     struct {
-        bool has_members;
         bool is_page;
         const char *open_list;
     } levels[FIELDS_MAX_DEPTH];
@@ -30,6 +31,7 @@ typedef struct {
  * Writes members of an object that the caller has opened: fields as raw values, groups as objects
  * or lists of objects, and mode pages as {page, subpage, name, fields}.
  */
+scs_visitor fields_json_visitor(fields_json *state, json_writer *out);
 scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members);
 void fields_json_end(fields_json *state);
 

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "io/json.h"
 #include "scsiscope/analyzer.h"
 
 typedef enum { PRINT_TEXT, PRINT_JSON, PRINT_CSV } print_format;
@@ -23,6 +24,9 @@ printer *printer_new(FILE *out, const print_options *options);
 void printer_event(void *context, const scs_event *event);
 /* Sums up the findings that it held back as repeats, and frees the printer. Accepts NULL. */
 void printer_close(printer *self);
+
+/* Writes the event's keys of docs/json.md into an object that the caller has opened. */
+void printer_json_members(json_writer *out, const scs_event *event, bool with_data);
 
 /* The escape sequence that starts text of this severity on a terminal. */
 const char *printer_colour(scs_severity severity);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "io/escape.h"
+#include "io/json.h"
 #include "reports/diff.h"
 #include "reports/words.h"
 #include "scsiscope/payload.h"
@@ -181,50 +182,47 @@ void diff_write_text(trace_diff *self, const char *const names[2], bool all, FIL
     }
 }
 
-static void json_text(FILE *out, const char *before, const char *text)
-{
-    fputs(before, out);
-    escape_json(out, text, strlen(text));
-}
-
-static void json_step(story *in, const story_step *step, FILE *out)
+static void json_step(json_writer *out, const char *key, story *in, const story_step *step)
 {
     if (!step) {
-        fputs("null", out);
+        json_null(out, key);
         return;
     }
-    fprintf(out, "{\"time_ns\":%" PRIu64, step->time_ps / 1000);
-    fprintf(out, step->number ? ",\"number\":%" PRIu64 : ",\"number\":null", step->number);
-    fprintf(out, step->target != SCS_UNKNOWN ? ",\"target\":%d" : ",\"target\":null", step->target);
-    json_text(out, ",\"text\":", describe(in, step, (char[LINE]){0}));
-    fputc('}', out);
+    json_object(out, key);
+    json_count(out, "time_ns", step->time_ps / SCS_NS);
+    json_known(out, "number", step->number != 0, step->number);
+    json_number(out, "target", step->target);
+    json_string(out, "text", describe(in, step, (char[LINE]){0}));
+    json_end(out);
 }
 
-static void json_field(void *context, const contrast *found)
+static void json_field(void *out, const contrast *found)
 {
-    field_printer *printer = context;
-    json_text(printer->out, printer->count++ ? ",{\"key\":" : "{\"key\":", found->key);
-    json_text(printer->out, ",\"place\":", found->place);
-    json_text(printer->out, ",\"label\":", found->label);
-    json_text(printer->out, ",\"a\":", found->a);
-    json_text(printer->out, ",\"b\":", found->b);
-    fputc('}', printer->out);
+    json_object(out, NULL);
+    json_string(out, "key", found->key);
+    json_string(out, "place", found->place);
+    json_string(out, "label", found->label);
+    json_string(out, "a", found->a);
+    json_string(out, "b", found->b);
+    json_end(out);
 }
 
-void diff_write_json(trace_diff *self, FILE *out)
+void diff_write_json(trace_diff *self, FILE *file)
 {
+    json_writer *out = &(json_writer){file};
     for (size_t i = 0; i < self->count; i++) {
         const difference *each = &self->differences[i];
-        fprintf(out, "{\"kind\":\"%s\",\"matters\":%s,\"count\":%zu,\"a\":",
-                kind_names[each->steps[each->steps[0] ? 0 : 1]->kind],
-                each->is_identity ? "false" : "true", each->run);
-        json_step(&self->stories[0], each->steps[0], out);
-        fputs(",\"b\":", out);
-        json_step(&self->stories[1], each->steps[1], out);
-        fputs(",\"fields\":[", out);
+        json_object(out, NULL);
+        json_string(out, "kind", kind_names[each->steps[each->steps[0] ? 0 : 1]->kind]);
+        json_flag(out, "matters", !each->is_identity);
+        json_count(out, "count", each->run);
+        json_step(out, "a", &self->stories[0], each->steps[0]);
+        json_step(out, "b", &self->stories[1], each->steps[1]);
+        json_list(out, "fields");
         if (each->steps[0] && each->steps[1]) {
-            diff_contrasts(self, each, json_field, &(field_printer){out});
+            diff_contrasts(self, each, json_field, out);
         }
-        fputs("]}\n", out);
+        json_end(out);
+        json_end(out);
     }
 }
