@@ -85,6 +85,7 @@ typedef struct {
 
     /* The unit being read */
     scs_unit unit;
+    command_contents command; /* once a command IU has ended */
     uint64_t time_ps;
     uint64_t end_ps;
     uint64_t left;       /* of its bytes */

@@ -151,20 +151,21 @@ void packetized_begin_command(link_layer *self)
     if (unit->kind != SCS_IU_COMMAND) {
         return;
     }
-    command_contents contents = read_command(unit);
-    unit->lun = unit->dialect == SCS_DIALECT_DRAFT ? contents.lun : unit->lun;
+    reader->command = read_command(unit);
+    const command_contents *contents = &reader->command;
+    unit->lun = unit->dialect == SCS_DIALECT_DRAFT ? contents->lun : unit->lun;
     uint64_t begin_ps = now->command_units++ == 0 ? now->begin_ps : reader->l_q_ps;
-    if (!contents.has_cdb && contents.management != 0) {
+    if (!contents->has_cdb && contents->management != 0) {
         return;
     }
-    nexus key = link_nexus(self, unit->lun, contents.untagged ? SCS_UNKNOWN : unit->tag);
+    nexus key = link_nexus(self, unit->lun, contents->untagged ? SCS_UNKNOWN : unit->tag);
     task *item = tasks_begin(&self->tasks, key, begin_ps, negotiator_current(&self->negotiator));
     tasks_select(&self->tasks, item);
     if (item) {
         /* A unit that stops short may have lost any of its bytes. */
-        item->command.cdb_length = unit->crc == SCS_CRC_UNKNOWN ? 0 : contents.cdb_length;
-        memcpy(item->cdb, unit->bytes + contents.cdb_offset, item->command.cdb_length);
-        item->command.cdb_position = unit->position + contents.cdb_offset;
+        item->command.cdb_length = unit->crc == SCS_CRC_UNKNOWN ? 0 : contents->cdb_length;
+        memcpy(item->cdb, unit->bytes + contents->cdb_offset, item->command.cdb_length);
+        item->command.cdb_position = unit->position + contents->cdb_offset;
         item->command.end_ps = greater(begin_ps, reader->end_ps);
         item->padding = unit->dialect == SCS_DIALECT_DRAFT;
         item->may_be_discarded = unit->crc != SCS_CRC_GOOD || !reader->l_q_trusted;
@@ -191,7 +192,7 @@ static void take_command(link_layer *self, bool sound)
 {
     unit_reader *reader = &self->units;
     const scs_unit *unit = &reader->unit;
-    command_contents contents = read_command(unit);
+    const command_contents *contents = &reader->command;
     reader->after_last_command = reader->l_q.last_command && sound;
     /* SPI-3 lets a target that can take no more disconnect after any command. */
     self->connection.may_end =
@@ -202,12 +203,12 @@ static void take_command(link_layer *self, bool sound)
     if (!sound) {
         return;
     }
-    check_unit_length(self, contents.proper_length);
-    if (!contents.has_cdb && contents.management != 0) {
-        self->connection.management = contents.management;
+    check_unit_length(self, contents->proper_length);
+    if (!contents->has_cdb && contents->management != 0) {
+        self->connection.management = contents->management;
         self->connection.managed_by_unit = true;
         self->connection.lun = unit->lun;
-        self->connection.tag = contents.untagged ? SCS_UNKNOWN : unit->tag;
+        self->connection.tag = contents->untagged ? SCS_UNKNOWN : unit->tag;
         reader->management_tag = unit->tag;
         tasks_select(&self->tasks, NULL);
     }

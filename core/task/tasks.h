@@ -58,9 +58,12 @@ typedef struct {
     uint32_t block_size;
 } unit_facts;
 
-/* All zero but `reporter` and `keep_data` is an empty table. */
+struct devices;
+
+/* All zero but `reporter`, `devices` and `keep_data` is an empty table. */
 typedef struct {
     reporter *reporter;
+    const struct devices *devices;
     bool keep_data;
     bool complete; /* every open task is known, since a reset was seen */
     uint64_t numbered;
