@@ -179,7 +179,7 @@ static const scs_layout layouts[] = {
     [CHARACTERISTICS] = LAYOUT("inquiry", "Block device characteristics (B1h)", characteristics),
 };
 
-const scs_layout *payload_inquiry_layout_at(size_t index)
+static const scs_layout *layout_at(size_t index)
 {
     return index < COUNT_OF(layouts) ? &layouts[index] : NULL;
 }
@@ -252,9 +252,10 @@ static bool is_page(const uint8_t *cdb, const uint8_t *data, size_t length)
     return length < 3 || (data[1] & 0x7f) != 0 || data[2] == 0;
 }
 
-void payload_inquiry_walk(const uint8_t *cdb, const uint8_t *data, size_t length,
-                          const scs_visitor *visitor)
+static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
+                      const scs_visitor *visitor)
 {
+    const uint8_t *cdb = request->cdb;
     if (is_page(cdb, data, length)) {
         walk_page(data, length, visitor);
         return;
@@ -267,3 +268,5 @@ void payload_inquiry_walk(const uint8_t *cdb, const uint8_t *data, size_t length
     payload_walk_undecoded("inquiry", data, payload_covered(layout, 0, end), length, visitor);
     payload_close(visitor);
 }
+
+const data_table inquiry_data = {.walk = walk_data, .layout_at = layout_at};

@@ -59,7 +59,7 @@ static const scs_layout layouts[] = {
     [LIST] = LAYOUT("lun", "REPORT LUNS data", list),
 };
 
-const scs_layout *payload_lun_layout_at(size_t index)
+static const scs_layout *layout_at(size_t index)
 {
     return index < COUNT_OF(layouts) ? &layouts[index] : NULL;
 }
@@ -143,8 +143,10 @@ char *scs_lun_describe(const uint8_t lun[8], char *text, size_t size)
     return text;
 }
 
-void payload_lun_list_walk(const uint8_t *data, size_t length, const scs_visitor *visitor)
+static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
+                      const scs_visitor *visitor)
 {
+    (void)request;
     payload_open(visitor, "lun_list", layouts[LIST].label, false, 0, length);
     scs_layout_walk(&layouts[LIST], data, 0, length, visitor);
     size_t at = payload_covered(&layouts[LIST], 0, length);
@@ -161,3 +163,5 @@ void payload_lun_list_walk(const uint8_t *data, size_t length, const scs_visitor
     payload_walk_undecoded("lun", data, at, length, visitor);
     payload_close(visitor);
 }
+
+const data_table lun_list_data = {.walk = walk_data, .layout_at = layout_at};

@@ -1,5 +1,5 @@
 /* Command and status names: libsgutils2's, spelt as the standards print them. */
-#include "commands/tables.h"
+#include "commands/rows.h"
 
 #include <scsi/sg_lib.h>
 #include <stdio.h>
@@ -40,8 +40,15 @@ static int likely_type(uint8_t opcode)
     return is_cd ? 0x05 : 0x00;
 }
 
-char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char *text, size_t size)
+char *scs_request_name(const scs_request *request, char *text, size_t size)
 {
+    const uint8_t *cdb = request->cdb;
+    size_t length = request->length;
+    int device_type = request->device_type;
+    /* The library names the service actions that have no row, and tells UNMAP from a CD's 42h. */
+    if (request->row && cdb[0] != 0x9e && cdb[0] != 0x42) {
+        return copy_in_capitals(request->row->cdb.label, text, size);
+    }
     if (length == 0) {
         return copy_in_capitals("UNKNOWN COMMAND", text, size);
     }
@@ -65,6 +72,12 @@ char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char 
     cut_at(name, ",");
     cut_at(name, " service action=");
     return copy_in_capitals(name, text, size);
+}
+
+char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char *text, size_t size)
+{
+    scs_request request = scs_request_read(cdb, length, device_type, NULL);
+    return scs_request_name(&request, text, size);
 }
 
 char *scs_scsi_status_name(uint8_t status, char *text, size_t size)

@@ -151,7 +151,7 @@ static const scs_layout layouts[] = {
     [OTHER_SPECIFIC] = LAYOUT("sense", "Sense-key specific bytes: other", other_specific),
 };
 
-const scs_layout *payload_sense_layout_at(size_t index)
+static const scs_layout *layout_at(size_t index)
 {
     return index < COUNT_OF(layouts) ? &layouts[index] : NULL;
 }
@@ -301,3 +301,14 @@ void scs_sense_walk(const uint8_t *sense, size_t length, const scs_visitor *visi
         payload_walk_whole(&layouts[format], sense, 0, length, visitor);
     }
 }
+
+static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
+                      const scs_visitor *visitor)
+{
+    (void)request;
+    payload_open(visitor, "sense_data", "Sense data", false, 0, length);
+    scs_sense_walk(data, length, visitor);
+    payload_close(visitor);
+}
+
+const data_table sense_data = {.walk = walk_data, .layout_at = layout_at};

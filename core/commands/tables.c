@@ -50,6 +50,7 @@ static const scs_layout undecoded_layouts[] = {
     LAYOUT("capacity", "Rest of capacity data", undecoded),
     LAYOUT("lun", "Rest of a LUN list", undecoded),
     LAYOUT("mode", "Unknown pages, and the rest of known ones", undecoded),
+    LAYOUT("payload", "Rest of any other data", undecoded),
 };
 
 const scs_layout *payload_undecoded_layout_at(size_t index)
@@ -76,11 +77,12 @@ void payload_close(const scs_visitor *visitor)
 void payload_walk_undecoded(const char *family, const uint8_t *buffer, size_t start, size_t end,
                             const scs_visitor *visitor)
 {
-    for (size_t i = 0; start < end && i < COUNT_OF(undecoded_layouts); i++) {
-        if (strcmp(undecoded_layouts[i].family, family) == 0) {
-            scs_layout_walk(&undecoded_layouts[i], buffer, start, end, visitor);
-        }
+    const scs_layout *layout = undecoded_layouts;
+    while (start < end && layout < &undecoded_layouts[COUNT_OF(undecoded_layouts) - 1] &&
+           strcmp(layout->family, family) != 0) {
+        layout++;
     }
+    scs_layout_walk(layout, buffer, start, end, visitor);
 }
 
 size_t payload_covered(const scs_layout *layout, size_t start, size_t end)

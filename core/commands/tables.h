@@ -2,30 +2,8 @@
 #ifndef COMMANDS_TABLES_H
 #define COMMANDS_TABLES_H
 
-#include "base/bytes.h"
-#include "scsiscope/payload.h"
-
-/*
- * A table lists its fields by rising offset and leaves no bit out. After the position, a row may
- * name further members of scs_field: `.names = ...`, `.unit = ...`.
- */
-/* clang-format off */
-#define FIELD(sort, key, label, byte, low, bits, ...) \
-    {key, label, byte, low, bits, SCS_FIELD_##sort, __VA_ARGS__}
-#define FLAG(key, label, byte, bit) FIELD(NUMBER, key, label, byte, bit, 1, .names = NULL)
-#define BITS(key, label, byte, high, low, ...) \
-    FIELD(NUMBER, key, label, byte, low, (high) - (low) + 1, __VA_ARGS__)
-#define NUMBER(key, label, byte, bytes, ...) \
-    FIELD(NUMBER, key, label, byte, 0, 8 * (bytes), __VA_ARGS__)
-#define CODE(key, label, byte, bytes, ...) FIELD(CODE, key, label, byte, 0, 8 * (bytes), __VA_ARGS__)
-#define BYTES(key, label, byte, bytes) FIELD(BYTES, key, label, byte, 0, 8 * (bytes), .names = NULL)
-#define TEXT(key, label, byte, bytes) FIELD(TEXT, key, label, byte, 0, 8 * (bytes), .names = NULL)
-#define RESERVED_BITS(byte, high, low) \
-    FIELD(RESERVED, "reserved", "Reserved", byte, low, (high) - (low) + 1, .names = NULL)
-#define RESERVED(byte, bytes) \
-    FIELD(RESERVED, "reserved", "Reserved", byte, 0, 8 * (bytes), .names = NULL)
-#define LAYOUT(family, label, fields) {family, label, fields, COUNT_OF(fields)}
-/* clang-format on */
+#include "base/fields.h"
+#include "scsiscope/commands.h"
 
 /* Sets of peripheral device types. */
 #define TYPE(type) (UINT32_C(1) << (type))
@@ -48,6 +26,9 @@ static inline bool payload_type_in(int device_type, uint32_t types)
 extern const scs_value_name payload_protocols[];
 extern const scs_value_name payload_device_types[];
 
+/* For a field that holds a transfer period factor. */
+void describe_period(uint64_t value, char *text, size_t size);
+
 void payload_open(const scs_visitor *visitor, const char *key, const char *label, bool repeats,
                   size_t start, size_t end);
 void payload_close(const scs_visitor *visitor);
@@ -64,16 +45,17 @@ size_t payload_covered(const scs_layout *layout, size_t start, size_t end);
 char *payload_sense_key_name(uint8_t key, char *text, size_t size);
 char *payload_sense_code_name(uint8_t asc, uint8_t ascq, char *text, size_t size);
 
-void payload_inquiry_walk(const uint8_t *cdb, const uint8_t *data, size_t length,
-                          const scs_visitor *visitor);
-void payload_lun_list_walk(const uint8_t *data, size_t length, const scs_visitor *visitor);
+/* How the data of a command is read: by one layout, in a group named `key`, or by a function. */
+typedef struct {
+    const char *key;
+    scs_layout layout;
+    void (*walk)(const scs_request *request, const uint8_t *data, size_t length,
+                 const scs_visitor *visitor);
+    const scs_layout *(*layout_at)(size_t index); /* those of `walk`; NULL past the last */
+} data_table;
 
-/* Each file's part of scs_payload_layout_at(); NULL past its last. */
-const scs_layout *payload_cdb_layout_at(size_t index);
-const scs_layout *payload_inquiry_layout_at(size_t index);
-const scs_layout *payload_lun_layout_at(size_t index);
-const scs_layout *payload_mode_layout_at(size_t index);
-const scs_layout *payload_sense_layout_at(size_t index);
+extern const data_table inquiry_data, sense_data, lun_list_data, mode_data;
+
 const scs_layout *payload_undecoded_layout_at(size_t index);
 
 #endif

@@ -75,7 +75,7 @@ static const scs_layout layouts[] = {
 /* SAS comes first, because the SPI list ends with the rows for any other protocol. */
 static const mode_table *const lists[] = {mode_device_tables, mode_sas_tables, mode_spi_tables};
 
-const scs_layout *payload_mode_layout_at(size_t index)
+static const scs_layout *layout_at(size_t index)
 {
     if (index < COUNT_OF(layouts)) {
         return &layouts[index];
@@ -407,3 +407,14 @@ void scs_mode_walk(const uint8_t *data, size_t length, const scs_mode_format *fo
         payload_close(visitor);
     }
 }
+
+static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
+                      const scs_visitor *visitor)
+{
+    scs_mode_format format;
+    if (scs_mode_format_of(request->cdb, request->length, request->device_type, &format)) {
+        scs_mode_walk(data, length, &format, visitor);
+    }
+}
+
+const data_table mode_data = {.walk = walk_data, .layout_at = layout_at};

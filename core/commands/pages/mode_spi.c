@@ -38,10 +38,10 @@ static void describe_fairness(uint64_t value, char *text, size_t size)
     snprintf(text, size, "%s", value ? "fair" : "not fair");
 }
 
-static void describe_period(uint64_t value, char *text, size_t size)
+void describe_period(uint64_t value, char *text, size_t size)
 {
     if (value >= 7) { /* those below are reserved, and usual when the offset is 0 */
-        snprintf(text, size, "%g ns", (double)scs_period_ps((uint8_t)value) / 1000);
+        scs_format_time(scs_period_ps((uint8_t)value), text, size);
     }
 }
 
