@@ -12,21 +12,21 @@ if(NOT (SCSISCOPE_SIGROK AND SIGROK_FOUND))
   set(unused_live_sources live/sigrok/)
 endif()
 
-add_folder(io USES base LIBRARIES PkgConfig::ZIP PkgConfig::DEFLATE Threads::Threads)
-add_folder(formats USES base io LIBRARIES PkgConfig::PCAP)
-add_folder(output USES base io formats)
-add_folder(pages USES base io)
-add_folder(emulator USES base io)
-add_folder(live USES base io formats emulator LIBRARIES ${CMAKE_DL_LIBS}
-           EXCLUDE ${unused_live_sources})
+add_folder(os LIBRARIES Threads::Threads ${CMAKE_DL_LIBS})
+add_folder(io USES base os LIBRARIES PkgConfig::ZIP PkgConfig::DEFLATE)
+add_folder(formats USES base os io LIBRARIES PkgConfig::PCAP)
+add_folder(output USES base os io formats)
+add_folder(pages USES base os io)
+add_folder(emulator USES base os io)
+add_folder(live USES base os io formats emulator EXCLUDE ${unused_live_sources})
 target_include_directories(live_folder SYSTEM PRIVATE ${SIGROK_INCLUDE_DIRS})
-add_folder(reports USES base io output)
+add_folder(reports USES base os io output)
 
 # Everything but the command line, so that tests and the plugins can link it.
 add_folders_library(capture STATIC)
 target_link_libraries(capture PUBLIC core)
 
-add_folder(cli USES base io formats output pages emulator live reports)
+add_folder(cli USES base os io formats output pages emulator live reports)
 add_executable(scsiscope)
 target_link_libraries(scsiscope PRIVATE cli_folder capture)
 

@@ -1,9 +1,8 @@
-#include <errno.h>
-#include <signal.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cli/commands.h"
+#include "os/files.h"
+#include "os/process.h"
 #include "scsiscope/lines.h"
 
 #define COMMAND(name) extern const cli_command name##_command;
@@ -71,7 +70,7 @@ static int dispatch(int count, char **words)
     if (command) {
         return commands_run(command, count - 1, words + 1);
     }
-    if (access(words[1], F_OK) == 0) {
+    if (os_kind_of(words[1]) != OS_ABSENT) {
         return cli_fail("no command '%s'; to read that file: scsiscope decode %s", words[1],
                         words[1]);
     }
@@ -80,9 +79,7 @@ static int dispatch(int count, char **words)
 
 int main(int count, char **words)
 {
-    /* A closed pipe or a file size limit must not keep other outputs from being completed. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    os_begin();
     int status = dispatch(count, words);
     return cli_output_failed() ? EXIT_TROUBLE : status;
 }

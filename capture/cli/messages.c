@@ -1,13 +1,12 @@
 /* What the program says on standard error. */
 #include <errno.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cli/commands.h"
 #include "io/escape.h"
+#include "os/process.h"
 
 static void say(const char *format, va_list arguments)
 {
@@ -42,9 +41,7 @@ int cli_fail(const char *format, ...)
 bool cli_wants_colour(FILE *stream)
 {
     const char *refusal = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
-    return isatty(fileno(stream)) && !(refusal && *refusal) &&
-           !(terminal && strcmp(terminal, "dumb") == 0);
+    return os_terminal_columns(stream) && !(refusal && *refusal);
 }
 
 bool cli_output_failed(void)
@@ -55,8 +52,7 @@ bool cli_output_failed(void)
     }
     /* A reader such as head(1) that has seen enough is no failure. */
     int cause = errno ? errno : EIO;
-    struct pollfd output = {.fd = STDOUT_FILENO};
-    if (cause == EPIPE || (poll(&output, 1, 0) == 1 && (output.revents & (POLLERR | POLLHUP)))) {
+    if (cause == EPIPE || os_reader_left()) {
         return false;
     }
     cli_say("standard output: cannot write: %s", strerror(cause));

@@ -1,9 +1,8 @@
 #include "live/queue.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
-#include "live/clock.h"
+#include "os/thread.h"
 
 /* A gap travels as two entries: {GAP_MARK, whether it is an overrun} and {from, to}. */
 #define GAP_MARK UINT64_MAX
@@ -12,8 +11,7 @@
 #define MIN_CAPACITY (2 * (LIVE_BATCH + SPARE))
 
 struct live_queue {
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
+    os_monitor monitor;
     uint64_t mask;
     bool source_can_wait;
     bool stopped;
@@ -42,28 +40,22 @@ live_queue *live_queue_new(size_t bytes, uint64_t mask, bool source_can_wait)
         return NULL;
     }
     *self = (live_queue){.mask = mask, .source_can_wait = source_can_wait, .capacity = capacity};
-    pthread_condattr_t steady;
-    pthread_condattr_init(&steady);
-    pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
-    pthread_cond_init(&self->changed, &steady);
-    pthread_condattr_destroy(&steady);
-    pthread_mutex_init(&self->lock, NULL);
+    os_monitor_init(&self->monitor);
     return self;
 }
 
 void live_queue_free(live_queue *self)
 {
     if (self) {
-        pthread_cond_destroy(&self->changed);
-        pthread_mutex_destroy(&self->lock);
+        os_monitor_destroy(&self->monitor);
         free(self);
     }
 }
 
 static void unlock_and_tell(live_queue *self)
 {
-    pthread_cond_broadcast(&self->changed);
-    pthread_mutex_unlock(&self->lock);
+    os_notify(&self->monitor);
+    os_unlock(&self->monitor);
 }
 
 static void push(live_queue *self, uint64_t time_ps, uint64_t levels)
@@ -130,9 +122,9 @@ static void lose(live_queue *self, const scs_change *changes, size_t count)
 
 void live_queue_put(live_queue *self, const scs_change *changes, size_t count, uint64_t now_ps)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     while (self->source_can_wait && !has_room(self, count)) {
-        pthread_cond_wait(&self->changed, &self->lock);
+        os_wait(&self->monitor, OS_FOREVER);
     }
     if (!self->ended) {
         if (has_room(self, count)) {
@@ -147,16 +139,16 @@ void live_queue_put(live_queue *self, const scs_change *changes, size_t count, u
 
 void live_queue_skip(live_queue *self, uint64_t now_ps)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     self->losing = true;
     self->levels_known = false;
     self->source_ps = now_ps;
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->monitor);
 }
 
 void live_queue_end(live_queue *self)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     if (!self->ended && self->overrun) {
         close_gap(self);
     }
@@ -166,13 +158,12 @@ void live_queue_end(live_queue *self)
 
 bool live_queue_is_stopped(live_queue *self, uint64_t wait_ns)
 {
-    struct timespec deadline = clock_deadline(CLOCK_MONOTONIC, wait_ns);
-    pthread_mutex_lock(&self->lock);
-    while (!self->stopped && wait_ns > 0 &&
-           pthread_cond_timedwait(&self->changed, &self->lock, &deadline) == 0) {
+    uint64_t deadline_ns = os_steady_ns() + wait_ns;
+    os_lock(&self->monitor);
+    while (!self->stopped && wait_ns > 0 && os_wait(&self->monitor, deadline_ns)) {
     }
     bool stopped = self->stopped;
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->monitor);
     return stopped;
 }
 
@@ -206,10 +197,9 @@ static void take_changes(live_queue *self, live_batch *batch)
 
 void live_queue_take(live_queue *self, live_batch *batch, uint64_t wait_ns)
 {
-    struct timespec deadline = clock_deadline(CLOCK_MONOTONIC, wait_ns);
-    pthread_mutex_lock(&self->lock);
-    while (!has_news(self) && !self->ended &&
-           pthread_cond_timedwait(&self->changed, &self->lock, &deadline) == 0) {
+    uint64_t deadline_ns = os_steady_ns() + wait_ns;
+    os_lock(&self->monitor);
+    while (!has_news(self) && !self->ended && os_wait(&self->monitor, deadline_ns)) {
     }
     batch->count = 0;
     batch->percent_full = (unsigned)(self->used * 100 / self->capacity);
@@ -226,7 +216,7 @@ void live_queue_take(live_queue *self, live_batch *batch, uint64_t wait_ns)
 
 void live_queue_stop(live_queue *self)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     self->stopped = true;
     unlock_and_tell(self);
 }

@@ -1,13 +1,13 @@
 #include "live/series.h"
 
 #include <ctype.h>
-#include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+
+#include "os/files.h"
 
 #define NUMBER_ROOM 24
 

@@ -1,14 +1,13 @@
 /* Raw samples on standard input: whole bytes a sample, channel 0 in the lowest bit of the first. */
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "formats/source.h"
 #include "live/sampler.h"
 #include "live/source.h"
+#include "os/files.h"
+#include "os/process.h"
 
 #define READ_SIZE (256 * 1024)
 #define POLL_MS 50
@@ -26,7 +25,7 @@ static void *stdin_open(const live_request *request, live_info *info, problem *w
                          "--samplerate 24M --channels 16");
         return NULL;
     }
-    if (isatty(STDIN_FILENO)) {
+    if (os_is_terminal(stdin)) {
         problem_set(why, "standard input is a terminal: pipe raw samples into it");
         return NULL;
     }
@@ -46,8 +45,7 @@ static void *stdin_open(const live_request *request, live_info *info, problem *w
     self->unit_size = (unsigned)(live_channels_span(&info->channels) + 7) / 8;
     self->sample_rate = info->sample_rate = request->sample_rate;
     snprintf(info->title, sizeof info->title, "standard input (%u-byte samples)", self->unit_size);
-    /* Fewer, larger reads; a pipe that keeps its size only costs time. */
-    (void)fcntl(STDIN_FILENO, F_SETPIPE_SZ, READ_SIZE);
+    os_enlarge_input(READ_SIZE);
     return self;
 }
 
@@ -55,8 +53,7 @@ static bool read_all(stdin_state *self, sampler *samples, live_feed *feed)
 {
     bool first = true;
     while (!live_queue_is_stopped(feed->queue, 0)) {
-        struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-        if (poll(&input, 1, POLL_MS) <= 0) {
+        if (!os_input_is_ready(POLL_MS)) {
             continue;
         }
         ssize_t length = read(STDIN_FILENO, self->bytes, sizeof self->bytes);

@@ -1,6 +1,8 @@
 """Installing under a home folder, uninstalling, the package, and a program on the library."""
 import os
+import re
 import unittest
+from pathlib import Path
 
 from support import BUILD, ROOT, SAMPLES, Case, commands, run
 
@@ -35,16 +37,31 @@ class Install(Case):
         report = self.as_user("scsiscope", "doctor", status=1).stdout
         self.assertRegex(report, r"BROKEN +decoders +install")
 
-    def test_the_example_builds_against_the_installed_library(self):
+    def link(self, *compiler):
         folder = next(self.prefix.rglob("scsiscope.pc")).parent
         flags = run("pkg-config", "--cflags", "--libs", "scsiscope",
                     env={**os.environ, "PKG_CONFIG_PATH": str(folder)}).stdout.split()
-        program = self.folder / "list_commands"
-        run("cc", "-std=c11", "-Wall", "-Wextra", "-Werror", ROOT / "examples" / "list_commands.c",
-            *flags, f"-Wl,-rpath,{folder.parent}", "-o", program)
+        run(*compiler, "-Wall", "-Wextra", "-Wpedantic", "-Werror", *flags,
+            f"-Wl,-rpath,{folder.parent}", "-o", self.folder / "program")
+        return self.folder / "program"
+
+    def test_a_cpp_program_links_against_every_function(self):
+        exported = run("nm", "-Dj", "--defined-only", next(self.prefix.rglob("libscsiscope.so")))
+        headers = sorted((self.prefix / "include/scsiscope").iterdir())
+        declared = set(re.findall(r"\b(scs_\w+)\(", "".join(map(Path.read_text, headers))))
+        functions = declared & set(exported.stdout.split())
+        self.assertGreater(len(functions), 50)
+        source = self.folder / "program.cpp"
+        source.write_text("".join(f"#include <scsiscope/{path.name}>\n" for path in headers) +
+                          "".join(f"auto use_{name} = &{name};\n" for name in functions) +
+                          "#include <iostream>\nint main() { std::cout << scs_version(); }\n")
+        self.assertIn(run(self.link("c++", "-std=c++11", source)).stdout,
+                      run("scsiscope", "--version").stdout.split())
+
+    def test_the_example_builds_against_the_installed_library(self):
+        program = self.link("cc", "-std=c11", ROOT / "examples" / "list_commands.c")
         raw = run("sigrok-cli", "-i", SAMPLES / "async.sr", "-O", "binary", text=False).stdout
-        lines = run(program, 50000000, 18, input=raw[raw.index(b"\n") + 1:] if raw[:4] == b"META"
-                    else raw, text=False).stdout.decode().splitlines()
+        lines = run(program, 50000000, 18, input=raw, text=False).stdout.decode().splitlines()
         for command in commands(SAMPLES / "async.sr"):
             self.assertIn(command["name"], "\n".join(lines))
 

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 #include "cli/live/session.h"
 #include "emulator/emulator.h"
 #include "io/escape.h"
 #include "live/sigrok.h"
+#include "os/process.h"
 
 static void print_device(void *context, const sigrok_device *device)
 {
@@ -87,7 +87,7 @@ static bool parse_printing(const cli_arguments *arguments, live_plan *plan)
         wrong = "choose one of --json and --csv";
     } else if (pcap_on_stdout && plan->printing.format != PRINT_TEXT) {
         wrong = "with '-w -' standard output holds the pcap, so nothing can be printed there";
-    } else if (pcap_on_stdout && isatty(STDOUT_FILENO)) {
+    } else if (pcap_on_stdout && os_is_terminal(stdout)) {
         wrong = "a pcap is not for a terminal; try: scsiscope capture -w - | wireshark -k -i -";
     }
     if (wrong) {

@@ -1,15 +1,13 @@
 /* Tries each part of the installation on a small emulated trace. */
-#include <fcntl.h>
 #include <limits.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "cli/cli.h"
 #include "io/escape.h"
 #include "live/sigrok.h"
+#include "os/files.h"
+#include "os/process.h"
 #include "scsiscope/lines.h"
 
 #define REINSTALL "build scsiscope again and install it"
@@ -24,36 +22,8 @@ typedef struct {
 } examination;
 
 /* False if it could not be started. What it wrote is in self->output. */
-static bool run_program(examination *self, const char *const *words)
-{
-    int ends[2];
-    self->output[0] = '\0';
-    if (pipe2(ends, O_CLOEXEC) != 0) {
-        return false;
-    }
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    pid_t child;
-    bool started = posix_spawnp(&child, words[0], &actions, NULL, (char **)words, environ) == 0;
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[1]);
-    size_t used = 0;
-    for (ssize_t step = 1; step > 0 && used + 1 < sizeof self->output;) {
-        step = read(ends[0], self->output + used, sizeof self->output - 1 - used);
-        used += step > 0 ? (size_t)step : 0;
-    }
-    self->output[used] = '\0';
-    close(ends[0]);
-    if (started) {
-        waitpid(child, NULL, 0);
-    }
-    return started;
-}
-
-#define RUN(self, ...) run_program(self, (const char *const[]){__VA_ARGS__, NULL})
+#define RUN(self, ...)                                                                             \
+    os_run((const char *const[]){__VA_ARGS__, NULL}, (self)->output, sizeof(self)->output)
 
 static void tell(const char *verdict, const char *part, const char *text)
 {
@@ -96,7 +66,7 @@ static void examine_wireshark(examination *self)
         return;
     }
     const char *remedy =
-        geteuid() == 0
+        os_is_root()
             ? "as root, Wireshark loads only the system's plugins: install the .deb, or under /usr"
             : "plugins fit one release of Wireshark: with its libwireshark-dev, " REINSTALL;
     RUN(self, "tshark", "-r", self->pcap, "-Y", "pscsi.cdb");
@@ -130,11 +100,8 @@ static void examine_sigrok(examination *self)
 
 static bool make_traces(examination *self)
 {
-    const char *scratch = getenv("TMPDIR");
-    snprintf(self->folder, sizeof self->folder, "%s/scsiscope-XXXXXX", scratch ? scratch : "/tmp");
-    if (readlink("/proc/self/exe", self->program, sizeof self->program - 1) < 0) {
-        snprintf(self->program, sizeof self->program, "scsiscope");
-    }
+    snprintf(self->folder, sizeof self->folder, "%s/scsiscope-XXXXXX", os_temporary_folder());
+    os_own_path(self->program, sizeof self->program);
     if (!mkdtemp(self->folder)) {
         return false;
     }

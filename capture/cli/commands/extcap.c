@@ -3,16 +3,15 @@
  * shows all that is written to standard error as a failure.
  */
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cli/live/session.h"
 #include "emulator/emulator.h"
 #include "formats/pcap_framing.h"
 #include "io/escape.h"
 #include "live/sigrok.h"
+#include "os/files.h"
 
 /* An analyzer on USB is "scsiscope-DRIVER", a second of its kind "scsiscope-DRIVER.2". */
 #define PREFIX "scsiscope-"
@@ -157,7 +156,7 @@ static int capture(const cli_arguments *arguments, const char *interface, int ki
         return cli_fail("--capture needs --fifo");
     }
     /* First of all, since Wireshark waits at the other end whatever else goes wrong. */
-    int pipe_end = open(fifo, O_WRONLY | O_CREAT | O_TRUNC, 0666);
+    int pipe_end = os_open(fifo, O_WRONLY | O_CREAT | O_TRUNC);
     if (pipe_end < 0 || dup2(pipe_end, STDOUT_FILENO) < 0) {
         return cli_fail("%s: cannot write: %s", fifo, strerror(errno));
     }

@@ -1,15 +1,14 @@
 #include "cli/live/pipeline.h"
 
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/live/outputs.h"
 #include "io/units.h"
-#include "live/clock.h"
 #include "live/window.h"
+#include "os/files.h"
+#include "os/process.h"
+#include "os/thread.h"
 #include "scsiscope/receiver.h"
 
 /* Takes in the bus free after a command, but not the next arbitration. */
@@ -238,8 +237,7 @@ pipeline *pipeline_new(const live_plan *plan, const live_info *info, live_status
     self->stop_ps = UINT64_MAX;
     stop_at(self, plan->request.duration_ps ? plan->request.duration_ps : SCS_MAX_TIME_PS,
             "reached its duration");
-    if (prepare_decoder(self) &&
-        !outputs_open(&self->outputs, plan, info, clock_read_ns(CLOCK_REALTIME))) {
+    if (prepare_decoder(self) && !outputs_open(&self->outputs, plan, info, os_wall_ns())) {
         fail(self, self->outputs.why.text);
         outputs_close(&self->outputs, 0);
     }
@@ -318,12 +316,6 @@ void pipeline_take(pipeline *self, const live_batch *batch)
     }
 }
 
-static bool has_no_reader(int descriptor)
-{
-    struct pollfd end = {.fd = descriptor};
-    return poll(&end, 1, 0) > 0 && end.revents & (POLLERR | POLLHUP);
-}
-
 static bool pcap_is_on_stdout(const pipeline *self)
 {
     return self->plan->pcap_path && strcmp(self->plan->pcap_path, "-") == 0;
@@ -336,7 +328,7 @@ static void flush_stdout(pipeline *self)
         return;
     }
     bool written = fflush(stdout) == 0 && !ferror(stdout);
-    self->reader_left = has_no_reader(STDOUT_FILENO);
+    self->reader_left = os_reader_left();
     if (!written && !self->reader_left) {
         stop_at(self, self->counts.now_ps, "failed"); /* the program says why as it exits */
     }
@@ -373,8 +365,7 @@ static void list_files(pipeline *self)
     const series *both[] = {&self->outputs.pcaps, &self->outputs.waveforms};
     for (size_t i = 0; i < 2; i++) {
         char text[2 * PATH_MAX];
-        struct stat file;
-        if (both[i]->count > 0 && stat(both[i]->current, &file) == 0 && S_ISREG(file.st_mode)) {
+        if (both[i]->count > 0 && os_kind_of(both[i]->current) == OS_FILE) {
             status_note(self->status, "wrote %s", series_describe(both[i], text, sizeof text));
         }
     }

@@ -1,17 +1,16 @@
 #include "cli/live/session.h"
 
-#include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #include "cli/commands.h"
 #include "cli/live/pipeline.h"
 #include "io/units.h"
-#include "live/clock.h"
+#include "os/process.h"
+#include "os/thread.h"
 
-#define TICK_NS (100 * CLOCK_MS)
+#define TICK_NS (100 * OS_MS)
 /* Some drivers never return once their device is gone. The files do not wait for them. */
-#define GRACE_NS (2 * CLOCK_SECOND)
+#define GRACE_NS (2 * OS_SECOND)
 
 /* What the source's thread uses: it must stay if that thread does. */
 typedef struct {
@@ -20,64 +19,40 @@ typedef struct {
     live_info info;
     live_feed feed;
     live_batch batch;
+    os_monitor monitor;
+    bool returned;
 } session;
 
 typedef enum { SOURCE_ENDED, SOURCE_SILENT, SOURCE_STUCK } source_outcome;
-
-static volatile sig_atomic_t interrupted;
-
-/* Another signal ends the process at once, unless it is an echo: timeout(1) sends each twice. */
-static void on_signal(int number)
-{
-    static volatile uint64_t first_ns;
-    if (!interrupted) {
-        first_ns = clock_steady_ns();
-        interrupted = 1;
-    } else if (clock_steady_ns() - first_ns > CLOCK_SECOND) {
-        signal(number, SIG_DFL);
-        raise(number);
-    }
-}
-
-/* A signal that is ignored, as under nohup, stays so. */
-static void catch_signals(void)
-{
-    static const int endings[] = {SIGINT, SIGTERM, SIGHUP};
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    sigfillset(&action.sa_mask);
-    for (size_t i = 0; i < sizeof endings / sizeof endings[0]; i++) {
-        struct sigaction before;
-        if (sigaction(endings[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN) {
-            sigaction(endings[i], &action, NULL);
-        }
-    }
-}
 
 static void *run_source(void *context)
 {
     session *self = context;
     self->source->run(self->state, &self->feed);
     live_queue_end(self->feed.queue);
+    os_lock(&self->monitor);
+    self->returned = true;
+    os_notify(&self->monitor);
+    os_unlock(&self->monitor);
     return NULL;
 }
 
-/* Signals go to the decoder's thread: drivers do not expect their calls to be interrupted. */
-static bool start_source(session *self, pthread_t *thread)
+static bool has_returned(session *self, uint64_t wait_ns)
 {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    bool started = pthread_create(thread, NULL, run_source, self) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return started;
+    uint64_t deadline_ns = os_steady_ns() + wait_ns;
+    os_lock(&self->monitor);
+    while (!self->returned && os_wait(&self->monitor, deadline_ns)) {
+    }
+    bool returned = self->returned;
+    os_unlock(&self->monitor);
+    return returned;
 }
 
 static source_outcome decode(session *self, pipeline *decoder, live_status *status)
 {
     live_batch *batch = &self->batch;
     uint64_t silent_ns = 0;
-    uint64_t tick_ns = clock_steady_ns() + TICK_NS;
+    uint64_t tick_ns = os_steady_ns() + TICK_NS;
     bool stopping = false;
     for (;;) {
         live_queue_take(self->feed.queue, batch, TICK_NS);
@@ -86,12 +61,12 @@ static source_outcome decode(session *self, pipeline *decoder, live_status *stat
         }
         silent_ns = batch->kind == LIVE_BATCH_NOTHING ? silent_ns + TICK_NS : 0;
         pipeline_take(decoder, batch);
-        if (clock_steady_ns() >= tick_ns) {
-            tick_ns = clock_steady_ns() + TICK_NS;
+        if (os_steady_ns() >= tick_ns) {
+            tick_ns = os_steady_ns() + TICK_NS;
             pipeline_flush(decoder);
             status_show(status, pipeline_counts(decoder), batch->percent_full);
         }
-        if (!stopping && (interrupted || pipeline_ending(decoder))) {
+        if (!stopping && (os_interrupted() || pipeline_ending(decoder))) {
             live_queue_stop(self->feed.queue);
             stopping = true;
             silent_ns = 0;
@@ -140,10 +115,11 @@ static bool record(session *self, const live_plan *plan, bool *abandoned)
     if (!decoder) {
         return false;
     }
-    catch_signals();
+    os_catch_interrupts();
     announce(&self->info, &status);
-    pthread_t thread;
-    if (!start_source(self, &thread)) {
+    os_thread thread;
+    os_monitor_init(&self->monitor);
+    if (!os_thread_start(&thread, run_source, self)) {
         cli_say("cannot start a thread");
         pipeline_finish(decoder, "failed");
         return false;
@@ -154,13 +130,15 @@ static bool record(session *self, const live_plan *plan, bool *abandoned)
     if (!ending) {
         const char *by_itself =
             self->info.stops_by_itself ? "filled the analyzer's memory" : "ended";
-        ending = !good ? "failed" : interrupted ? "stopped" : by_itself;
+        ending = !good ? "failed" : os_interrupted() ? "stopped" : by_itself;
     }
     good &= pipeline_finish(decoder, ending);
 
-    struct timespec deadline =
-        clock_deadline(CLOCK_REALTIME, outcome == SOURCE_ENDED ? GRACE_NS : TICK_NS);
-    *abandoned = pthread_timedjoin_np(thread, NULL, &deadline) != 0;
+    *abandoned = !has_returned(self, outcome == SOURCE_ENDED ? GRACE_NS : TICK_NS);
+    if (!*abandoned) {
+        os_thread_join(thread);
+        os_monitor_destroy(&self->monitor);
+    }
     return good;
 }
 

@@ -3,26 +3,22 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "cli/cli.h"
 #include "io/units.h"
-#include "live/clock.h"
+#include "os/process.h"
+#include "os/thread.h"
 #include "scsiscope/lines.h"
 
 #define ERASE_LINE "\r\033[K"
 
 live_status status_begin(uint64_t sample_rate, bool errors_only)
 {
-    const char *terminal = getenv("TERM");
-    bool is_dumb = terminal && strcmp(terminal, "dumb") == 0;
     return (live_status){.errors_only = errors_only,
-                         .on_terminal = !errors_only && !is_dumb && isatty(STDERR_FILENO),
+                         .on_terminal = !errors_only && os_terminal_columns(stderr),
                          .sample_rate = sample_rate,
-                         .measured_ns = clock_steady_ns()};
+                         .measured_ns = os_steady_ns()};
 }
 
 static void append_count(char *text, size_t size, const char *before, uint64_t count,
@@ -60,8 +56,8 @@ static char *describe(const live_counts *counts, char *text, size_t size)
 
 static void measure_rate(live_status *self, uint64_t seen_ps)
 {
-    uint64_t now_ns = clock_steady_ns();
-    if (now_ns - self->measured_ns >= CLOCK_SECOND || self->measured_ps == 0) {
+    uint64_t now_ns = os_steady_ns();
+    if (now_ns - self->measured_ns >= OS_SECOND || self->measured_ps == 0) {
         double pace =
             (double)(seen_ps - self->measured_ps) / SCS_NS / (double)(now_ns - self->measured_ns);
         self->samples_per_second = pace * (double)self->sample_rate;
@@ -83,9 +79,7 @@ void status_show(live_status *self, const live_counts *counts, unsigned percent_
              units_format_time(counts->now_ps, time, sizeof time), self->samples_per_second / 1e6,
              describe(counts, totals, sizeof totals), percent_full);
     /* A line that wraps could not be erased again. */
-    struct winsize terminal = {0};
-    bool has_width = ioctl(STDERR_FILENO, TIOCGWINSZ, &terminal) == 0 && terminal.ws_col > 1;
-    fprintf(stderr, ERASE_LINE "%.*s", has_width ? terminal.ws_col - 1 : 79, line);
+    fprintf(stderr, ERASE_LINE "%.*s", (int)os_terminal_columns(stderr) - 1, line);
     self->shown = true;
 }
 

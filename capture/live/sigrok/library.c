@@ -1,10 +1,10 @@
 #include "live/sigrok/library.h"
 
-#include <dlfcn.h>
 #include <stdarg.h>
 #include <string.h>
 
 #include "live/sigrok.h"
+#include "os/process.h"
 
 sigrok_functions lib;
 
@@ -50,7 +50,7 @@ static bool bind_all(void *handle)
     };
     for (size_t i = 0; i < sizeof symbols / sizeof symbols[0]; i++) {
         /* GLib's functions are found too: the search takes in what libsigrok depends on. */
-        void *function = dlsym(handle, symbols[i].name);
+        void *function = os_library_symbol(handle, symbols[i].name);
         if (!function) {
             return false;
         }
@@ -65,12 +65,12 @@ const char *sigrok_version(problem *why)
     const int abi = SR_LIB_VERSION_CURRENT - SR_LIB_VERSION_AGE;
     char name[32];
     snprintf(name, sizeof name, "libsigrok.so.%d", abi);
-    void *handle = dlopen(name, RTLD_LAZY);
+    void *handle = os_library_open(name);
     if (!handle || !bind_all(handle)) {
         problem_set(why,
                     "libsigrok cannot be loaded (%s): install it (libsigrok%d) to drive logic "
                     "analyzers",
-                    dlerror(), abi);
+                    os_library_error(), abi);
         return NULL;
     }
     return lib.sr_package_version_string_get();

@@ -4,8 +4,8 @@
 #include <strings.h>
 
 #include "io/units.h"
-#include "live/clock.h"
 #include "live/sigrok/devices.h"
+#include "os/thread.h"
 
 /* What USB 2.0 sustains, and a rate that resolves every mode up to Fast-20. */
 #define STREAM_BITS_PER_SECOND 192000000
@@ -13,8 +13,8 @@
 /* A DSLogic counts its samples in sixteens, in 32 bits, even while it streams. */
 #define LONGEST_STREAM (UINT64_C(0xffff0000) * 16)
 #define DEFAULT_DEPTH (UINT64_C(1) << 24)
-#define STREAM_TIMEOUT (5 * CLOCK_SECOND)
-#define DOWNLOAD_TIMEOUT (60 * CLOCK_SECOND)
+#define STREAM_TIMEOUT (5 * OS_SECOND)
+#define DOWNLOAD_TIMEOUT (60 * OS_SECOND)
 
 static bool can(const struct sr_dev_inst *device, uint32_t key, uint32_t ability)
 {
@@ -307,7 +307,7 @@ static bool set_depth(const struct sr_dev_inst *device, const live_request *requ
     }
     uint64_t seconds_to_fill = get_number(device, SR_CONF_LIMIT_SAMPLES) / info->sample_rate;
     info->timeout_ns =
-        info->streams ? STREAM_TIMEOUT : seconds_to_fill * CLOCK_SECOND + DOWNLOAD_TIMEOUT;
+        info->streams ? STREAM_TIMEOUT : seconds_to_fill * OS_SECOND + DOWNLOAD_TIMEOUT;
     return true;
 }
 

@@ -1,9 +1,9 @@
 /* A libsigrok session as a live source. */
 #include <stdlib.h>
 
-#include "live/clock.h"
 #include "live/sampler.h"
 #include "live/sigrok/devices.h"
+#include "os/thread.h"
 
 #define STOP_POLL_MS 50
 
@@ -153,7 +153,7 @@ static gboolean poll_stop(void *context)
 /* Only the wall clock knows how long the device was not looking. */
 static void skip_dead_time(sigrok_state *self)
 {
-    double seconds = (double)(clock_steady_ns() - self->began_ns) / CLOCK_SECOND;
+    double seconds = (double)(os_steady_ns() - self->began_ns) / OS_SECOND;
     uint64_t elapsed = (uint64_t)(seconds * (double)self->info->sample_rate);
     uint64_t seen = self->bytes / self->unit_size;
     sampler_skip(self->sampler, elapsed > seen ? elapsed - seen : 1);
@@ -161,7 +161,7 @@ static void skip_dead_time(sigrok_state *self)
 
 static void acquire(sigrok_state *self)
 {
-    self->began_ns = clock_steady_ns();
+    self->began_ns = os_steady_ns();
     self->bytes = 0;
     if (lib.sr_session_start(self->session) != SR_OK ||
         lib.sr_session_run(self->session) != SR_OK) {

@@ -1,0 +1,41 @@
+/*
+ * Files. Paths are UTF-8 and files are binary on every system, and these calls of POSIX work on
+ * each: close, read, write, pread, pwrite, lseek, ftruncate, fchmod, dup2, fdopen, fileno, stat,
+ * fstat, access, realpath, rename, unlink, rmdir, opendir, tmpfile. Failures set errno.
+ */
+#ifndef OS_FILES_H
+#define OS_FILES_H
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef enum { OS_ABSENT, OS_FILE, OS_FOLDER, OS_SPECIAL /* a pipe or device */ } os_kind;
+
+os_kind os_kind_of(const char *path);
+/* Whether both name one existing regular file. `input` may be "-". */
+bool os_same_file(const char *output, const char *input);
+
+/* open(2); "-" is a copy of standard input or output. Other programs do not inherit it. */
+int os_open(const char *path, int flags);
+int os_duplicate(int descriptor);
+/* Returns how much was written: less than `length` only on failure. */
+size_t os_write_all(int descriptor, const void *bytes, size_t length);
+/* Shortens a file, and goes on writing at its new end. */
+bool os_cut(int descriptor, uint64_t size);
+/* A stream that reads through a function, which returns 0 at the end. */
+FILE *os_stream_of(ssize_t (*read_some)(void *context, char *out, size_t size), void *context);
+
+const char *os_temporary_folder(void);
+/* A file in that folder that is gone once it is closed. */
+int os_open_temporary(void);
+/* A file that vanishes with the program, unless os_name_file() is called. -1 where there is none.
+ */
+int os_open_unnamed(const char *folder);
+bool os_name_file(int descriptor, const char *path);
+
+#endif
