@@ -36,6 +36,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # libsigrok is loaded at run time, so the dependency scan cannot see it.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libsigrok4, sigrok-cli, tshark | wireshark")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "pulseview, sigrok-firmware-fx2lafw")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "pulseview, gtkwave, sigrok-firmware-fx2lafw")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/prerm)
 include(CPack)
