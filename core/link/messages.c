@@ -1,7 +1,7 @@
 #include "link/messages.h"
 
-#include "base/tables.h"
 #include "base/text.h"
+#include "commands/tables.h"
 #include "protocol/framer.h"
 
 /* SPI's names. SCSI-2 has COMMAND COMPLETE, ABORT, BUS DEVICE RESET, ABORT TAG and CLEAR QUEUE. */
@@ -44,63 +44,56 @@ static const scs_value_name extended_codes[] = {{0x00, "MODIFY DATA POINTER"},
 static const scs_value_name widths[] = {{0, "8 bits"}, {1, "16 bits"}, {2, "32 bits"}, {0, NULL}};
 static const scs_value_name residues[] = {{1, "1 byte"}, {2, "2 bytes"}, {3, "3 bytes"}, {0, NULL}};
 
-static void describe_period(uint64_t value, char *text, size_t size)
-{
-    scs_format_time(scs_period_ps((uint8_t)value), text, size);
-}
-
 static void describe_offset(uint64_t value, char *text, size_t size)
 {
     snprintf(text, size, "%s", value == 0 ? "asynchronous" : value == 0xff ? "unlimited" : "");
 }
 
 /* clang-format off */
-#define CODE ROW_CODE("code", "Message code", 0, 8, codes)
-#define EXTENDED_LENGTH ROW_NUMBER("extended_message_length", "Extended message length", 1, 8)
-#define EXTENDED(names) \
-    CODE, EXTENDED_LENGTH, ROW_CODE("extended_message_code", "Extended message code", 2, 8, names)
-#define PERIOD(offset) ROW_DESCRIBED("transfer_period_factor", "Transfer period factor", offset, \
-                                     8, SCS_FIELD_NUMBER, describe_period)
+#define MESSAGE_CODE CODE("code", "Message code", 0, 1, .names = codes)
+#define EXTENDED(list) \
+    MESSAGE_CODE, NUMBER("extended_message_length", "Extended message length", 1, 1), \
+    CODE("extended_message_code", "Extended message code", 2, 1, .names = list)
+#define PERIOD(offset) \
+    NUMBER("transfer_period_factor", "Transfer period factor", offset, 1, .describe = describe_period)
 #define OFFSET(offset) \
-    ROW_DESCRIBED("req_ack_offset", "REQ/ACK offset", offset, 8, SCS_FIELD_NUMBER, describe_offset)
+    NUMBER("req_ack_offset", "REQ/ACK offset", offset, 1, .describe = describe_offset)
 #define WIDTH(offset) \
-    {"transfer_width_exponent", "Transfer width exponent", offset, 0, 8, SCS_FIELD_NUMBER, widths}
+    NUMBER("transfer_width_exponent", "Transfer width exponent", offset, 1, .names = widths)
 /* clang-format on */
 
-static const scs_field plain_rows[] = {CODE, ROW_BYTES("arguments", "Arguments", 1, 0)};
-static const scs_field identify_rows[] = {ROW_FLAG("identify", "Identify", 0, 7),
-                                          ROW_FLAG("discpriv", "Disconnect privilege", 0, 6),
-                                          ROW_NUMBER("lun", "Logical unit number", 0, 6)};
-static const scs_field tag_rows[] = {CODE, ROW_NUMBER("tag", "Tag", 1, 8)};
+static const scs_field plain_rows[] = {MESSAGE_CODE, BYTES("arguments", "Arguments", 1, 0)};
+static const scs_field identify_rows[] = {FLAG("identify", "Identify", 0, 7),
+                                          FLAG("discpriv", "Disconnect privilege", 0, 6),
+                                          BITS("lun", "Logical unit number", 0, 5, 0)};
+static const scs_field tag_rows[] = {MESSAGE_CODE, NUMBER("tag", "Tag", 1, 1)};
 static const scs_field residue_rows[] = {
-    CODE, {"number_of_bytes_to_ignore", "Bytes to ignore", 1, 0, 8, SCS_FIELD_NUMBER, residues}};
+    MESSAGE_CODE, NUMBER("number_of_bytes_to_ignore", "Bytes to ignore", 1, 1, .names = residues)};
 static const scs_field extended_rows[] = {EXTENDED(extended_codes),
-                                          ROW_BYTES("arguments", "Arguments", 3, 0)};
-static const scs_field vendor_rows[] = {EXTENDED(NULL), ROW_BYTES("arguments", "Arguments", 3, 0)};
+                                          BYTES("arguments", "Arguments", 3, 0)};
+static const scs_field vendor_rows[] = {EXTENDED(NULL), BYTES("arguments", "Arguments", 3, 0)};
 static const scs_field modify_rows[] = {EXTENDED(extended_codes),
-                                        {"argument", "Argument", 3, 0, 32, SCS_FIELD_SIGNED}};
+                                        FIELD(SIGNED, "argument", "Argument", 3, 0, 32)};
 static const scs_field bidirectional_rows[] = {
-    EXTENDED(extended_codes),
-    {"data_out_argument", "Data-out argument", 3, 0, 32, SCS_FIELD_SIGNED},
-    {"data_in_argument", "Data-in argument", 7, 0, 32, SCS_FIELD_SIGNED}};
+    EXTENDED(extended_codes), FIELD(SIGNED, "data_out_argument", "Data-out argument", 3, 0, 32),
+    FIELD(SIGNED, "data_in_argument", "Data-in argument", 7, 0, 32)};
 static const scs_field sublun_rows[] = {
-    EXTENDED(extended_codes),
-    ROW_NUMBER("sub_logical_unit_number", "Sub-logical unit number", 3, 8)};
+    EXTENDED(extended_codes), NUMBER("sub_logical_unit_number", "Sub-logical unit number", 3, 1)};
 static const scs_field sdtr_rows[] = {EXTENDED(extended_codes), PERIOD(3), OFFSET(4)};
 static const scs_field wdtr_rows[] = {EXTENDED(extended_codes), WIDTH(3)};
 static const scs_field ppr_rows[] = {EXTENDED(extended_codes),
                                      PERIOD(3),
-                                     ROW_RESERVED(4, 0, 8),
+                                     RESERVED(4, 1),
                                      OFFSET(5),
                                      WIDTH(6),
-                                     ROW_FLAG("pcomp_en", "Precompensation (PCOMP_EN)", 7, 7),
-                                     ROW_FLAG("rti", "Retain training information (RTI)", 7, 6),
-                                     ROW_FLAG("rd_strm", "Read streaming (RD_STRM)", 7, 5),
-                                     ROW_FLAG("wr_flow", "Write flow control (WR_FLOW)", 7, 4),
-                                     ROW_FLAG("hold_mcs", "Hold margin settings (HOLD_MCS)", 7, 3),
-                                     ROW_FLAG("qas_req", "Quick arbitration (QAS_REQ)", 7, 2),
-                                     ROW_FLAG("dt_req", "Double transition (DT_REQ)", 7, 1),
-                                     ROW_FLAG("iu_req", "Information units (IU_REQ)", 7, 0)};
+                                     FLAG("pcomp_en", "Precompensation (PCOMP_EN)", 7, 7),
+                                     FLAG("rti", "Retain training information (RTI)", 7, 6),
+                                     FLAG("rd_strm", "Read streaming (RD_STRM)", 7, 5),
+                                     FLAG("wr_flow", "Write flow control (WR_FLOW)", 7, 4),
+                                     FLAG("hold_mcs", "Hold margin settings (HOLD_MCS)", 7, 3),
+                                     FLAG("qas_req", "Quick arbitration (QAS_REQ)", 7, 2),
+                                     FLAG("dt_req", "Double transition (DT_REQ)", 7, 1),
+                                     FLAG("iu_req", "Information units (IU_REQ)", 7, 0)};
 
 enum {
     PLAIN,
@@ -117,18 +110,18 @@ enum {
     BIDIRECTIONAL
 };
 static const scs_layout layouts[] = {
-    [PLAIN] = TABLE("msg", "Message", plain_rows),
-    [IDENTIFY] = TABLE("msg", "IDENTIFY", identify_rows),
-    [TAG] = TABLE("msg", "Task attribute message", tag_rows),
-    [RESIDUE] = TABLE("msg", "IGNORE WIDE RESIDUE", residue_rows),
-    [OTHER] = TABLE("msg", "Extended message", extended_rows),
-    [VENDOR] = TABLE("msg", "Vendor-specific extended message", vendor_rows),
-    [MODIFY] = TABLE("msg", "MODIFY DATA POINTER", modify_rows),
-    [SDTR] = TABLE("msg", "SDTR", sdtr_rows),
-    [SUBLUN] = TABLE("msg", "EXTENDED IDENTIFY", sublun_rows),
-    [WDTR] = TABLE("msg", "WDTR", wdtr_rows),
-    [PPR] = TABLE("msg", "PPR", ppr_rows),
-    [BIDIRECTIONAL] = TABLE("msg", "MODIFY BIDIRECTIONAL DATA POINTER", bidirectional_rows)};
+    [PLAIN] = LAYOUT("msg", "Message", plain_rows),
+    [IDENTIFY] = LAYOUT("msg", "IDENTIFY", identify_rows),
+    [TAG] = LAYOUT("msg", "Task attribute message", tag_rows),
+    [RESIDUE] = LAYOUT("msg", "IGNORE WIDE RESIDUE", residue_rows),
+    [OTHER] = LAYOUT("msg", "Extended message", extended_rows),
+    [VENDOR] = LAYOUT("msg", "Vendor-specific extended message", vendor_rows),
+    [MODIFY] = LAYOUT("msg", "MODIFY DATA POINTER", modify_rows),
+    [SDTR] = LAYOUT("msg", "SDTR", sdtr_rows),
+    [SUBLUN] = LAYOUT("msg", "EXTENDED IDENTIFY", sublun_rows),
+    [WDTR] = LAYOUT("msg", "WDTR", wdtr_rows),
+    [PPR] = LAYOUT("msg", "PPR", ppr_rows),
+    [BIDIRECTIONAL] = LAYOUT("msg", "MODIFY BIDIRECTIONAL DATA POINTER", bidirectional_rows)};
 
 const scs_layout *message_layout_at(size_t index)
 {

@@ -1,7 +1,7 @@
 /* The layouts of the information units: as ratified in SPI-3, and as drafted in 1997. */
 #include "link/unit_fields.h"
 
-#include "base/tables.h"
+#include "base/fields.h"
 #include "scsiscope/payload.h"
 
 static const scs_value_name spi_types[] = {{0x01, "last command"}, {0x02, "multiple command"},
@@ -40,83 +40,82 @@ static void describe_status(uint64_t value, char *text, size_t size)
 }
 
 /* clang-format off */
-#define LUN(offset) ROW_BYTES("logical_unit_number", "Logical unit number", offset, 8)
-#define ATTRIBUTE(offset, names) \
-    ROW_RESERVED(offset, 3, 5), \
-    {"task_attribute", "Task attribute", offset, 0, 3, SCS_FIELD_NUMBER, names}
-#define MANAGEMENT(offset, names) \
-    ROW_CODE("task_management_flags", "Task management flags", offset, 8, names)
+#define LUN(offset) BYTES("logical_unit_number", "Logical unit number", offset, 8)
+#define ATTRIBUTE(offset, list) \
+    RESERVED_BITS(offset, 7, 3), \
+    BITS("task_attribute", "Task attribute", offset, 2, 0, .names = list)
+#define MANAGEMENT(offset, list) \
+    CODE("task_management_flags", "Task management flags", offset, 1, .names = list)
 #define DATA_FLAGS(offset) \
-    ROW_FLAG("rddata", "Read data (RDDATA)", offset, 1), \
-    ROW_FLAG("wrdata", "Write data (WRDATA)", offset, 0)
+    FLAG("rddata", "Read data (RDDATA)", offset, 1), \
+    FLAG("wrdata", "Write data (WRDATA)", offset, 0)
 #define STATUS_ROWS(offset) \
-    ROW_FLAG("snsvalid", "Sense data valid (SNSVALID)", offset, 1), \
-    ROW_FLAG("rspvalid", "Failures valid (RSPVALID)", offset, 0), \
-    ROW_DESCRIBED("status", "Status", (offset) + 1, 8, SCS_FIELD_CODE, describe_status), \
-    ROW_NUMBER("sense_data_list_length", "Sense data list length", (offset) + 2, 32)
+    FLAG("snsvalid", "Sense data valid (SNSVALID)", offset, 1), \
+    FLAG("rspvalid", "Failures valid (RSPVALID)", offset, 0), \
+    CODE("status", "Status", (offset) + 1, 1, .describe = describe_status), \
+    NUMBER("sense_data_list_length", "Sense data list length", (offset) + 2, 4)
 /* clang-format on */
 
 static const scs_field spi_l_q_rows[] = {
-    ROW_CODE("type", "Type", 0, 8, spi_types),
-    ROW_RESERVED(1, 0, 8),
-    ROW_NUMBER("tag", "Tag", 2, 16),
+    CODE("type", "Type", 0, 1, .names = spi_types),
+    RESERVED(1, 1),
+    NUMBER("tag", "Tag", 2, 2),
     LUN(4),
-    ROW_RESERVED(12, 0, 8),
-    {"data_length", "Data length", 13, 0, 24, SCS_FIELD_NUMBER, NULL, "bytes"},
-    {"bidi_direction", "Bidirectional direction", 16, 6, 2, SCS_FIELD_NUMBER, directions},
-    ROW_RESERVED(16, 0, 14),
-    {"iucrc_interval", "iuCRC interval", 18, 0, 16, SCS_FIELD_NUMBER, NULL, "bytes"}};
+    RESERVED(12, 1),
+    NUMBER("data_length", "Data length", 13, 3, .unit = "bytes"),
+    BITS("bidi_direction", "Bidirectional direction", 16, 7, 6, .names = directions),
+    RESERVED_BITS(16, 13, 0),
+    NUMBER("iucrc_interval", "iuCRC interval", 18, 2, .unit = "bytes")};
 static const scs_field spi_command_rows[] = {
-    ROW_RESERVED(0, 0, 8),
+    RESERVED(0, 1),
     ATTRIBUTE(1, spi_attributes),
     MANAGEMENT(2, draft_functions + 1),
-    {"additional_cdb_length", "Additional CDB length", 3, 2, 6, SCS_FIELD_NUMBER, NULL, "bytes", 4},
+    BITS("additional_cdb_length", "Additional CDB length", 3, 7, 2, .unit = "bytes", .scale = 4),
     DATA_FLAGS(3),
-    ROW_BYTES("cdb", "CDB", 4, 16),
-    ROW_BYTES("additional_cdb", "Additional CDB", 20, 0)};
+    BYTES("cdb", "CDB", 4, 16),
+    BYTES("additional_cdb", "Additional CDB", 20, 0)};
 static const scs_field spi_status_rows[] = {
-    ROW_RESERVED(0, 0, 16), ROW_RESERVED(2, 2, 6), STATUS_ROWS(2),
-    ROW_NUMBER("packetized_failures_list_length", "Packetized failures list length", 8, 32)};
+    RESERVED(0, 2), RESERVED_BITS(2, 7, 2), STATUS_ROWS(2),
+    NUMBER("packetized_failures_list_length", "Packetized failures list length", 8, 4)};
 static const scs_field spi_failure_rows[] = {
-    ROW_RESERVED(0, 0, 24),
-    ROW_CODE("packetized_failure_code", "Packetized failure code", 3, 8, spi_failures)};
+    RESERVED(0, 3),
+    CODE("packetized_failure_code", "Packetized failure code", 3, 1, .names = spi_failures)};
 
 static const scs_field draft_l_q_rows[] = {
-    ROW_CODE("type", "Type", 0, 8, draft_types), ROW_RESERVED(1, 0, 16),
-    ROW_NUMBER("tag", "Tag", 3, 8), LUN(4),
-    ROW_NUMBER("data_length", "Data length (2-byte words, with the CRC)", 12, 32)};
+    CODE("type", "Type", 0, 1, .names = draft_types), RESERVED(1, 2), NUMBER("tag", "Tag", 3, 1),
+    LUN(4), NUMBER("data_length", "Data length (2-byte words, with the CRC)", 12, 4)};
 static const scs_field draft_command_rows[] = {LUN(0),
-                                               ROW_RESERVED(8, 0, 8),
+                                               RESERVED(8, 1),
                                                ATTRIBUTE(9, draft_attributes),
                                                MANAGEMENT(10, draft_functions),
-                                               ROW_RESERVED(11, 2, 6),
+                                               RESERVED_BITS(11, 7, 2),
                                                DATA_FLAGS(11),
-                                               ROW_BYTES("cdb", "CDB", 12, 16),
-                                               ROW_NUMBER("data_length", "Data length", 28, 32)};
+                                               BYTES("cdb", "CDB", 12, 16),
+                                               NUMBER("data_length", "Data length", 28, 4)};
 static const scs_field draft_status_rows[] = {
-    ROW_RESERVED(0, 0, 64),
-    ROW_RESERVED(8, 0, 16),
-    ROW_RESERVED(10, 4, 4),
-    ROW_FLAG("under", "Underrun (UNDER)", 10, 3),
-    ROW_FLAG("over", "Overrun (OVER)", 10, 2),
+    RESERVED(0, 8),
+    RESERVED(8, 2),
+    RESERVED_BITS(10, 7, 4),
+    FLAG("under", "Underrun (UNDER)", 10, 3),
+    FLAG("over", "Overrun (OVER)", 10, 2),
     STATUS_ROWS(10),
-    ROW_NUMBER("protocol_failures_list_length", "Protocol failures list length", 16, 32)};
+    NUMBER("protocol_failures_list_length", "Protocol failures list length", 16, 4)};
 static const scs_field draft_failure_rows[] = {
-    ROW_RESERVED(0, 0, 24),
-    ROW_CODE("protocol_failure_code", "Protocol failure code", 3, 8, spi_failures + 2)};
-static const scs_field sense_rows[] = {ROW_BYTES("sense_data", "Sense data", 0, 0)};
+    RESERVED(0, 3),
+    CODE("protocol_failure_code", "Protocol failure code", 3, 1, .names = spi_failures + 2)};
+static const scs_field sense_rows[] = {BYTES("sense_data", "Sense data", 0, 0)};
 
 enum { L_Q, COMMAND, STATUS, FAILURE, PER_DIALECT, SENSE = 2 * PER_DIALECT };
 static const scs_layout layouts[] = {
-    TABLE("lq", "L_Q IU", spi_l_q_rows),
-    TABLE("iu", "Command IU", spi_command_rows),
-    TABLE("iu", "Status IU", spi_status_rows),
-    TABLE("iu", "Status IU's failures", spi_failure_rows),
-    TABLE("lq", "L_Q IU (1997 draft)", draft_l_q_rows),
-    TABLE("iu", "Command IU (1997 draft)", draft_command_rows),
-    TABLE("iu", "Status IU (1997 draft)", draft_status_rows),
-    TABLE("iu", "Status IU's failures (1997 draft)", draft_failure_rows),
-    TABLE("iu", "Status IU's sense data", sense_rows)};
+    LAYOUT("lq", "L_Q IU", spi_l_q_rows),
+    LAYOUT("iu", "Command IU", spi_command_rows),
+    LAYOUT("iu", "Status IU", spi_status_rows),
+    LAYOUT("iu", "Status IU's failures", spi_failure_rows),
+    LAYOUT("lq", "L_Q IU (1997 draft)", draft_l_q_rows),
+    LAYOUT("iu", "Command IU (1997 draft)", draft_command_rows),
+    LAYOUT("iu", "Status IU (1997 draft)", draft_status_rows),
+    LAYOUT("iu", "Status IU's failures (1997 draft)", draft_failure_rows),
+    LAYOUT("iu", "Status IU's sense data", sense_rows)};
 
 const scs_layout *unit_layout_at(size_t index)
 {
