@@ -1,53 +1,33 @@
 /* Tells a raw reply from a hex dump, and which header its bytes begin with. */
 #include "pages/dump.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/textfile.h"
+#include "io/bytes.h"
+#include "io/encoding.h"
 
-/* Standard input can be read only once, so both readings are made of a copy. */
-static FILE *copy_of(const char *path, const char *name, problem *why)
+/* Parses the file if it is text in some encoding. `work` has room for six times its length. */
+static bool read_bytes(dump *self, const uint8_t *file, size_t length, bool is_raw, char *work,
+                       const char *name, problem *why)
 {
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    FILE *copy = in ? tmpfile() : NULL;
-    size_t total = 0;
-    size_t count = 1;
-    bool good = copy != NULL;
-    while (good && count > 0 && total <= DUMP_MAX_FILE) {
-        char block[4096];
-        count = fread(block, 1, sizeof block, in);
-        good = !ferror(in) && fwrite(block, 1, count, copy) == count && fflush(copy) == 0;
-        total += count;
+    encoding from = encoding_detect(file, length);
+    size_t rest = length - from.mark_length;
+    size_t size = encoding_convert(from, file + from.mark_length, &rest, work);
+    if (!is_raw && encoding_is_text(work, size)) {
+        for (size_t i = 0; i < size; i++) {
+            if (work[i] == '\r') {
+                work[i] = i + 1 < size && work[i + 1] == '\n' ? ' ' : '\n';
+            }
+        }
+        encoding_clean(work, size, work + size, 3 * size + 1);
+        return dump_parse(self, work + size, name, why);
     }
-    if (!good) {
-        problem_set(why, "%s: %s", name, strerror(errno));
-    } else if (total == 0) {
-        good = problem_set(why, "%s: is empty", name);
-    } else if (total > DUMP_MAX_FILE) {
-        good = problem_set(
-            why, "%s: is longer than the limit of %u bytes; for a trace, use scsiscope decode",
-            name, DUMP_MAX_FILE);
-    }
-    if (in && in != stdin) {
-        fclose(in);
-    }
-    if (copy && !good) {
-        fclose(copy);
-    }
-    return good ? copy : NULL;
-}
-
-static bool read_raw(dump *self, FILE *copy, const char *name, problem *why)
-{
-    rewind(copy);
-    size_t length = fread(self->bytes, 1, DUMP_MAX_BYTES, copy);
-    if (fgetc(copy) != EOF) {
+    if (length > DUMP_MAX_BYTES) {
         return problem_set(why, "%s: is longer than the limit of %u bytes of mode data", name,
                            DUMP_MAX_BYTES);
     }
+    memcpy(self->bytes, file, length);
     self->length = length;
     self->sections[self->section_count++] =
         (dump_section){.page_control = SCS_UNKNOWN, .length = length};
@@ -56,20 +36,30 @@ static bool read_raw(dump *self, FILE *copy, const char *name, problem *why)
 
 bool dump_read(dump *self, const char *path, bool is_raw, problem *why)
 {
-    const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
+    const char *name = bytes_name(path);
     self->length = self->section_count = 0;
     self->device_type = SCS_UNKNOWN;
-    FILE *copy = copy_of(path, name, why);
-    if (!copy) {
+    byte_stream *stream = bytes_open(path, why);
+    if (!stream) {
         return false;
     }
-    char copy_path[32];
-    snprintf(copy_path, sizeof copy_path, "/dev/fd/%d", fileno(copy));
-    rewind(copy);
-    char *text = is_raw ? NULL : textfile_read(copy_path, DUMP_MAX_FILE, why);
-    bool good = text ? dump_parse(self, text, name, why) : read_raw(self, copy, name, why);
-    free(text);
-    fclose(copy);
+    uint8_t *file = malloc(7 * (size_t)DUMP_MAX_FILE + 8);
+    size_t length = file ? bytes_read(stream, file, DUMP_MAX_FILE + 1) : 0;
+    bool good = false;
+    if (length > DUMP_MAX_FILE) {
+        problem_set(why,
+                    "%s: is longer than the limit of %u bytes; for a trace, use scsiscope decode",
+                    name, DUMP_MAX_FILE);
+    } else if (bytes_fault(stream) || length == 0) {
+        problem_set(why, "%s: %s", name,
+                    bytes_fault(stream) ? bytes_fault(stream)
+                    : file              ? "is empty"
+                                        : "out of memory");
+    } else {
+        good = read_bytes(self, file, length, is_raw, (char *)file + length, name, why);
+    }
+    free(file);
+    bytes_close(stream);
     return good;
 }
 

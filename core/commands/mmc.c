@@ -13,9 +13,12 @@ static const scs_field read_toc[] = {
     ALLOCATION_LENGTH(7, 2),
     CONTROL(9),
 };
+static const scs_field opcode_only[] = {OPCODE};
 
 const scs_command_row mmc_commands[] = {
     /* No disk has this command, so it is taken as a CD's when the type is not known. */
     {0x43, MEDIA, CDB("READ TOC/PMA/ATIP", read_toc), RETURNS},
+    {0x4a, ALL_TYPES, CDB("GET EVENT STATUS NOTIFICATION", opcode_only), UNSURE,
+     SCS_DOES_POLL_EVENTS},
     {0},
 };

@@ -25,10 +25,11 @@ int main(int argc, char **argv)
     size_t cdb_length = read_hex(argv[1], cdb, sizeof cdb);
     size_t length = read_hex(argv[2], data, sizeof data);
     fields_json state;
-    scs_visitor visitor = fields_json_begin(&state, stdout, false);
-    putchar('{');
+    json_writer out = {stdout};
+    json_object(&out, NULL);
+    scs_visitor visitor = fields_json_visitor(&state, &out);
     bool known = scs_payload_walk(cdb, cdb_length, SCS_UNKNOWN, data, length, &visitor);
     fields_json_end(&state);
-    puts("}");
+    json_end(&out);
     return known ? 0 : 1;
 }

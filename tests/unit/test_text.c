@@ -57,9 +57,9 @@ static void quantities_are_read_as_people_type_them(void)
 static void quantities_are_written_to_three_digits(void)
 {
     char text[24];
-    EXPECT_TEXT(units_format_time(3125, text, sizeof text), "3.125 ns");
-    EXPECT_TEXT(units_format_time(999600, text, sizeof text), "1 us");
-    EXPECT_TEXT(units_format_time(1254 * SCS_US, text, sizeof text), "1.25 ms");
+    EXPECT_TEXT(scs_format_time(3125, text, sizeof text), "3.125 ns");
+    EXPECT_TEXT(scs_format_time(999600, text, sizeof text), "1 us");
+    EXPECT_TEXT(scs_format_time(1254 * SCS_US, text, sizeof text), "1.25 ms");
     EXPECT_TEXT(units_format_rate(100000000, text, sizeof text), "100 MHz");
     EXPECT_TEXT(units_format_rate(12500000, text, sizeof text), "12.5 MHz");
 }

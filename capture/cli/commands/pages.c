@@ -132,16 +132,15 @@ static void walk_section(const dump_section *section, const uint8_t *bytes,
 static void print_json(const dump_section *section, const uint8_t *bytes,
                        const scs_mode_format *format, int control)
 {
-    if (control == SCS_UNKNOWN) {
-        printf("{\"type\":\"mode_data\",\"page_control\":null");
-    } else {
-        printf("{\"type\":\"mode_data\",\"page_control\":\"%s\"", dump_page_controls[control]);
-    }
+    json_writer out = {stdout};
+    json_object(&out, NULL);
+    json_string(&out, "type", "mode_data");
+    json_string(&out, "page_control", control == SCS_UNKNOWN ? NULL : dump_page_controls[control]);
     fields_json state;
-    scs_visitor visitor = fields_json_begin(&state, stdout, true);
+    scs_visitor visitor = fields_json_visitor(&state, &out);
     walk_section(section, bytes, format, &visitor);
     fields_json_end(&state);
-    puts("}");
+    json_end(&out);
 }
 
 static void print_text(const dump_section *section, const uint8_t *bytes,

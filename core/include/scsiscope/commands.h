@@ -11,6 +11,7 @@ typedef enum {
     SCS_DOES_UNKNOWN, /* no row, or the CDB is not whole */
     SCS_DOES_OTHER,
     SCS_DOES_TEST_READY,
+    SCS_DOES_POLL_EVENTS,
     SCS_DOES_REQUEST_SENSE,
     SCS_DOES_INQUIRY,      /* standard data */
     SCS_DOES_INQUIRY_PAGE, /* vital product data, or command support data */
