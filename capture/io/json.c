@@ -66,6 +66,11 @@ void json_signed(json_writer *self, const char *key, int64_t value)
     fprintf(begin_value(self, key), "%" PRId64, value);
 }
 
+void json_thousandths(json_writer *self, const char *key, uint64_t value)
+{
+    fprintf(begin_value(self, key), "%" PRIu64 ".%03u", value / 1000, (unsigned)(value % 1000));
+}
+
 void json_known(json_writer *self, const char *key, bool known, uint64_t value)
 {
     fprintf(begin_value(self, key), known ? "%" PRIu64 : "null", value);

@@ -26,6 +26,8 @@ void json_null(json_writer *self, const char *key);
 void json_flag(json_writer *self, const char *key, bool value);
 void json_count(json_writer *self, const char *key, uint64_t value);
 void json_signed(json_writer *self, const char *key, int64_t value);
+/* 12500 is 12.500. */
+void json_thousandths(json_writer *self, const char *key, uint64_t value);
 /* null unless `known`. */
 void json_known(json_writer *self, const char *key, bool known, uint64_t value);
 /* SCS_UNKNOWN is null. */
