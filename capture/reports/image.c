@@ -1,12 +1,11 @@
 #include "reports/image.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/bytes.h"
+#include "os/files.h"
 #include "reports/ranges.h"
 #include "reports/words.h"
 #include "scsiscope/payload.h"

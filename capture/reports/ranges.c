@@ -63,27 +63,32 @@ bool range_set_has(const range_set *self, uint64_t block)
     return tfind(&(block_range){block, block + 1}, &self->tree, by_place) != NULL;
 }
 
-typedef struct {
-    void (*visit)(void *context, block_range range);
-    void *context;
-} range_walk;
-
-static void visit_node(const void *node, VISIT which, void *context)
+/* Never matches: it steers a search from search[0] to the next range, and leaves that in [1]. */
+static int earliest_after(const void *key, const void *node)
 {
-    const range_walk *walk = context;
-    if (which == postorder || which == leaf) {
-        walk->visit(walk->context, **(block_range *const *)node);
+    block_range *const *search = key;
+    const block_range *range = node;
+    if (range->end <= search[0]->end) {
+        return 1;
     }
+    *search[1] = *range;
+    return -1;
 }
 
 void range_set_each(const range_set *self, void (*visit)(void *context, block_range range),
                     void *context)
 {
-    twalk_r(self->tree, visit_node, &(range_walk){visit, context});
+    for (block_range last = {0}, next = {0};; last = next) {
+        tfind((block_range *[]){&last, &next}, &self->tree, earliest_after);
+        if (next.end == last.end) {
+            return;
+        }
+        visit(context, next);
+    }
 }
 
 void range_set_clear(range_set *self)
 {
-    tdestroy(self->tree, free);
+    take_overlapping(self, (block_range){0, UINT64_MAX}, &(block_range){0});
     *self = (range_set){0};
 }

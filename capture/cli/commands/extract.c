@@ -1,12 +1,12 @@
 /* scsiscope extract: the medium, or one command's data, out of a trace. */
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/input.h"
 #include "io/escape.h"
 #include "io/outfile.h"
 #include "io/units.h"
+#include "os/files.h"
+#include "os/process.h"
 #include "reports/image.h"
 #include "reports/words.h"
 
@@ -200,7 +200,7 @@ static const char *objection(const cli_arguments *arguments, const char *output)
         cli_count(arguments, "block-size") || cli_count(arguments, "list")) {
         return "--target, --lun, --block-size and --list are for images, not for one command";
     }
-    return strcmp(output, "-") == 0 && isatty(STDOUT_FILENO)
+    return strcmp(output, "-") == 0 && os_is_terminal(stdout)
                ? "raw data is not written to a terminal; pipe it, for instance into xxd"
                : NULL;
 }

@@ -1,13 +1,11 @@
 #include "emulator/device/medium.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/bytes.h"
+#include "os/files.h"
 
 uint64_t medium_mix(uint64_t value)
 {

@@ -249,7 +249,7 @@ iscsi_capture *iscsi_read(FILE *stream, const char *name, problem *why)
 iscsi_capture *iscsi_load(const char *path, problem *why)
 {
     bool piped = strcmp(path, "-") == 0;
-    FILE *stream = piped ? stdin : fopen(path, "rbe");
+    FILE *stream = piped ? stdin : fopen(path, "rb");
     if (!stream) {
         problem_set(why, "%s: %s", path, strerror(errno));
         return NULL;

@@ -3,13 +3,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "emulator/bus/protocol.h"
 #include "emulator/scenario/settings.h"
 #include "emulator/scenario/steps.h"
 #include "io/textfile.h"
 #include "io/units.h"
+#include "os/files.h"
 
 #define MAX_TEXT (64U << 20)
 #define MAX_STEPS 100000
@@ -357,8 +357,8 @@ scenario *scenario_load(const char *path, problem *why)
 
 scenario *scenario_open(const char *source, const scenario_overrides *overrides, problem *why)
 {
-    struct stat info;
-    bool is_file = strcmp(source, "-") == 0 || (stat(source, &info) == 0 && !S_ISDIR(info.st_mode));
+    os_kind kind = os_kind_of(source);
+    bool is_file = strcmp(source, "-") == 0 || kind == OS_FILE || kind == OS_SPECIAL;
     const char *builtin = is_file ? NULL : scenario_builtin_text(source);
     return builtin ? parse(builtin, source, ".", overrides, why) : load(source, overrides, why);
 }
