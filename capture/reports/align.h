@@ -2,7 +2,7 @@
 #ifndef REPORTS_ALIGN_H
 #define REPORTS_ALIGN_H
 
-#include "reports/story.h"
+#include "reports/steps.h"
 
 #define ALIGN_WINDOW 1024 /* steps of each that are weighed at once */
 

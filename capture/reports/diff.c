@@ -77,7 +77,7 @@ static void prepare(trace_diff *self, size_t which)
             step->lane = (int8_t)(step->lane + NEGOTIATION_LANES);
         }
         step->dropped =
-            (step->kind == STEP_FINDING && (other->rules >> step->code & 1)) ||
+            (step->kind == STEP_FINDING && other->broken[step->code]) ||
             (step->kind == STEP_NO_ANSWER && moved && !is_its) ||
             (step->kind == STEP_NEGOTIATION && is_ignored(&self->options, "negotiation"));
     }

@@ -2,7 +2,7 @@
 #ifndef REPORTS_DIFF_H
 #define REPORTS_DIFF_H
 
-#include "reports/contrast.h"
+#include "reports/step_fields.h"
 
 enum { DIFF_MAX_IGNORED = 64 };
 

@@ -8,13 +8,12 @@
 #include "os/files.h"
 #include "reports/ranges.h"
 #include "reports/words.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/commands.h"
 
 /* The largest file that ext4 holds, less a block. */
 #define MAX_IMAGE_BYTES (((uint64_t)1 << 44) - IMAGE_MAX_BLOCK_SIZE)
 
 enum { MAX_UNITS = 256, SHOWN_RANGES = 8 };
-enum { FORMAT_UNIT = 0x04, WRITE_SAME_10 = 0x41, UNMAP = 0x42, WRITE_SAME_16 = 0x93 };
 
 typedef enum { FAILED, SUSPECT, UNRECORDED, MISFIT, TOO_FAR, UNADDRESSED, REASONS } reason;
 
@@ -193,8 +192,9 @@ static reason fault_of(image_builder *self, const scs_command *command, const sc
 }
 
 /* The blocks were changed in a way that the trace does not show. */
-static void forget(image_builder *self, uint64_t lba, uint64_t blocks)
+static void forget(void *context, uint64_t lba, uint64_t blocks)
 {
+    image_builder *self = context;
     if (lba >= self->end || blocks == 0) {
         return;
     }
@@ -259,45 +259,26 @@ static void take_transfer(image_builder *self, const scs_command *command, const
 
 static void take_erasure(image_builder *self, const scs_command *command)
 {
-    const uint8_t *cdb = command->cdb;
     uint64_t before = self->known.blocks;
-    bool is_cd = command->device_type == 0x05; /* where 42h is READ SUB-CHANNEL */
-    if (cdb[0] == FORMAT_UNIT && words_succeeded(command)) {
-        forget(self, 0, UINT64_MAX);
-    } else if ((cdb[0] == WRITE_SAME_10 || cdb[0] == WRITE_SAME_16) &&
-               command->data_out.length > 0) {
-        bool is_long = cdb[0] == WRITE_SAME_16;
-        uint64_t blocks = is_long ? load_big(cdb + 10, 4) : load_big(cdb + 7, 2);
-        forget(self, load_big(cdb + 2, is_long ? 8 : 4), blocks ? blocks : UINT64_MAX);
-    } else if (cdb[0] == UNMAP && !is_cd) {
-        const scs_buffer *list = &command->data_out;
-        for (size_t at = 8; at + 16 <= list->kept; at += 16) {
-            forget(self, load_big(list->bytes + at, 8), load_big(list->bytes + at + 8, 4));
-        }
-    }
+    scs_command_erasures(command, forget, self);
     if (self->known.blocks < before) {
         count(&self->erasures, command);
     }
 }
 
-static void note_capacity(medium_seen *unit, const scs_command *command)
+static void note_capacity(medium_seen *unit, const scs_command *command, const scs_request *request)
 {
-    const uint8_t *cdb = command->cdb;
-    const scs_buffer *data = &command->data_in;
-    size_t size = cdb[0] == 0x25 ? 4 : cdb[0] == 0x9e && (cdb[1] & 0x1f) == 0x10 ? 8 : 0;
-    if (size == 0 || data->kept < size || !words_succeeded(command) || command->data_suspect) {
-        return;
-    }
-    bool partial = cdb[size == 4 ? 8 : 14] & 1; /* PMI */
-    uint64_t last = load_big(data->bytes, size);
-    if (!partial && last != UINT32_MAX) {
+    uint64_t last = 0;
+    if (request->does == SCS_DOES_READ_CAPACITY && words_succeeded(command) &&
+        !command->data_suspect && !scs_request_field(request, "pmi") &&
+        scs_command_field(command, "returned_logical_block_address", &last) && last != UINT32_MAX) {
         unit->capacity = last + 1;
     }
 }
 
-static bool reports_new_medium(const scs_command *command)
+static bool reports_new_medium(const scs_command *command, const scs_request *request)
 {
-    scs_sense_info sense = command->cdb[0] == 0x03
+    scs_sense_info sense = request->does == SCS_DOES_REQUEST_SENSE
                                ? scs_sense_parse(command->data_in.bytes, command->data_in.kept)
                                : scs_sense_parse(command->sense, command->sense_length);
     return sense.valid && sense.has_code && sense.asc == 0x28;
@@ -322,18 +303,18 @@ void image_event(void *context, const scs_event *event)
     if (!unit) {
         return;
     }
-    scs_cdb_info cdb = scs_cdb_parse(command->cdb, command->cdb_length, command->device_type);
-    if (cdb.is_block_io && cdb.length > 0) {
+    scs_request request = scs_request_of(command);
+    if (request.info.is_block_io && request.info.length > 0) {
         unit->transfers++;
         if (choose(self, unit, command)) {
-            take_transfer(self, command, &cdb);
+            take_transfer(self, command, &request.info);
         }
         return;
     }
-    note_capacity(unit, command);
+    note_capacity(unit, command, &request);
     if (unit == self->chosen && self->known.blocks > 0) {
         take_erasure(self, command);
-        if (reports_new_medium(command)) {
+        if (reports_new_medium(command, &request)) {
             count(&self->medium_changes, command);
         }
     }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "scsiscope/commands.h"
 
 const bus_use_name bus_use_names[USE_COUNT] = {
     {"data_in", "data in"},
@@ -39,8 +40,10 @@ trace_stats *stats_new(void)
 void stats_free(trace_stats *self)
 {
     for (size_t i = 0; self && i < STATS_TARGETS; i++) {
-        for (size_t k = 0; self->targets[i] && k < STATS_OPCODES; k++) {
-            free(self->targets[i]->opcodes[k]);
+        while (self->targets[i] && self->targets[i]->kinds) {
+            command_kind *first = self->targets[i]->kinds;
+            self->targets[i]->kinds = first->next;
+            free(first);
         }
         free(self->targets[i]);
     }
@@ -208,8 +211,8 @@ static void add_command(command_totals *totals, const scs_command *command)
 static void name_target(command_totals *totals, const scs_command *command)
 {
     const scs_buffer *data = &command->data_in;
-    if (totals->name[0] || command->cdb_length < 6 || command->cdb[0] != 0x12 ||
-        (command->cdb[1] & 3) != 0 || data->kept < 32 || data->bytes[0] >> 5 != 0) {
+    if (totals->name[0] || data->kept < 32 || data->bytes[0] >> 5 != 0 ||
+        scs_request_of(command).does != SCS_DOES_INQUIRY) {
         return;
     }
     text_line line = text_begin(totals->name, sizeof totals->name);
@@ -240,31 +243,45 @@ static void list_command(trace_stats *self, const scs_event *event)
     }
 }
 
+/* NULL if out of memory. */
+static command_totals *kind_of(target_totals *target, const scs_command *command)
+{
+    unsigned opcode = command->cdb_length ? command->cdb[0] : STATS_NO_OPCODE;
+    command_kind **place = &target->kinds;
+    for (; *place && (*place)->opcode <= opcode; place = &(*place)->next) {
+        command_totals *totals = &(*place)->totals;
+        if ((*place)->opcode == opcode &&
+            (target->kind_count >= STATS_MAX_KINDS ||
+             strncmp(totals->name, command->name, sizeof totals->name - 1) == 0)) {
+            return totals;
+        }
+    }
+    command_kind *added = calloc(1, sizeof *added);
+    if (!added) {
+        return NULL;
+    }
+    added->next = *place;
+    added->opcode = opcode;
+    TEXT_SET(added->totals.name, "%s", command->name);
+    *place = added;
+    target->kind_count++;
+    return &added->totals;
+}
+
 static void take_command(trace_stats *self, const scs_event *event)
 {
     const scs_command *command = event->command;
     target_totals **target = &self->targets[stats_target_index(command->target)];
-    if (!*target && (*target = calloc(1, sizeof **target)) == NULL) {
+    *target = *target ? *target : calloc(1, sizeof **target);
+    command_totals *kind = *target ? kind_of(*target, command) : NULL;
+    if (!kind) {
         self->out_of_memory = true;
         return;
-    }
-    command_totals **opcode =
-        &(*target)->opcodes[command->cdb_length ? command->cdb[0] : STATS_OPCODES - 1];
-    if (!*opcode && (*opcode = calloc(1, sizeof **opcode)) == NULL) {
-        self->out_of_memory = true;
-        return;
-    }
-    /* Service actions give one opcode several names. */
-    if ((*opcode)->commands == 0) {
-        TEXT_SET((*opcode)->name, "%s", command->name);
-    } else if (command->cdb_length &&
-               strncmp((*opcode)->name, command->name, sizeof(*opcode)->name - 1) != 0) {
-        TEXT_SET((*opcode)->name, "OPCODE %02Xh", command->cdb[0]);
     }
     name_target(&(*target)->all, command);
     add_command(&self->all, command);
     add_command(&(*target)->all, command);
-    add_command(*opcode, command);
+    add_command(kind, command);
     list_command(self, event);
 }
 

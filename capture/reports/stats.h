@@ -6,8 +6,9 @@
 #include "reports/words.h"
 
 enum {
-    STATS_TARGETS = 33,  /* IDs 0 to 31, then the unknown one */
-    STATS_OPCODES = 257, /* the last is for commands whose CDB was missed */
+    STATS_TARGETS = 33,     /* IDs 0 to 31, then the unknown one */
+    STATS_NO_OPCODE = 256,  /* the CDB was missed */
+    STATS_MAX_KINDS = 1024, /* of one target; past it, an opcode's commands count as one kind */
     STATS_MAX_LINKS = 256,
     STATS_MAX_FINDINGS = 256,
     STATS_LISTED = 1000, /* the first commands, one by one */
@@ -38,7 +39,7 @@ typedef struct {
 
 extern const bus_use_name bus_use_names[USE_COUNT];
 
-/* A set of commands: those of a target, or of one opcode there. */
+/* A set of commands: those of a target, or of one kind there. */
 typedef struct {
     char name[64];
     uint64_t commands;
@@ -56,9 +57,17 @@ typedef struct {
     latency_spread latency; /* of those with a status */
 } command_totals;
 
+/* The commands of one opcode and name. */
+typedef struct command_kind {
+    struct command_kind *next;
+    unsigned opcode;
+    command_totals totals;
+} command_kind;
+
 typedef struct {
-    command_totals all; /* named after its INQUIRY data, if any was seen */
-    command_totals *opcodes[STATS_OPCODES];
+    command_totals all;  /* named after its INQUIRY data, if any was seen */
+    command_kind *kinds; /* by opcode */
+    size_t kind_count;
 } target_totals;
 
 /* The data phases of one initiator and target under one agreement. */

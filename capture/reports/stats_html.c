@@ -171,10 +171,8 @@ static void write_target(const trace_stats *self, size_t index, FILE *out)
           "class=\"text\">Command<th>Count<th>Failed<th>Unfinished<th>Data"
           "<th>Throughput<th>Median latency<th>90%<th>99%<th>Longest\n",
           out);
-    for (size_t i = 0; i < STATS_OPCODES; i++) {
-        if (target->opcodes[i]) {
-            write_row(out, target->opcodes[i]->name, target->opcodes[i], false);
-        }
+    for (const command_kind *kind = target->kinds; kind; kind = kind->next) {
+        write_row(out, kind->totals.name, &kind->totals, false);
     }
     write_row(out, "All", &target->all, true);
     fputs("</table>\n", out);

@@ -26,7 +26,6 @@ enum {
     HEADER_SIZE = 48,
     CDB_SIZE = 16,
     NO_DEVICE_TYPE = 32, /* the session that follows the SCSI dissector's preference */
-    INQUIRY = 0x12,
     GOOD = 0x00,
     CHECK_CONDITION = 0x02
 };
@@ -216,7 +215,7 @@ static void send_earlier_with_tree(const exchange *self, const uint8_t *pdu, uin
 /* Opens the session from the first frame on, and tells it the LUN's device type. */
 static void introduce(exchange self)
 {
-    static const uint8_t inquiry[] = {INQUIRY, 0, 0, 0, 1, 0};
+    static const uint8_t inquiry[] = {0x12, 0, 0, 0, 1, 0};
     void *key = GUINT_TO_POINTER(self.session << 16 | self.lun); // NOLINT(*-no-int-to-ptr)
     if (PINFO_FD_VISITED(self.frame->pinfo) || wmem_map_contains(known_luns, key)) {
         return;
@@ -289,7 +288,9 @@ static void dissect_data(const frame_view *frame, const note *at, proto_tree *ro
     if (length == 0 || !is_standard(owner)) {
         return;
     }
-    bool tells_type = owner->cdb[0] == INQUIRY && in && (owner->cdb[1] & 3) == 0;
+    bool tells_type =
+        in && scs_request_read(owner->cdb, owner->cdb_length, owner->device_type, NULL).does ==
+                  SCS_DOES_INQUIRY;
     exchange self = exchange_for(frame, owner, tells_type ? bytes[0] : owner->device_type, 1 + in);
     if (!PINFO_FD_VISITED(pinfo)) {
         uint8_t *pdu = command_pdu(&self, owner->cdb, owner->cdb_length);

@@ -8,8 +8,7 @@
 
 #include "pscsi.h"
 
-#include "scsiscope/analyzer.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/commands.h"
 
 #define MAX_REASSEMBLED (64U << 20) /* of one command */
 

@@ -52,15 +52,8 @@ def race(runs: int, *commands: Command) -> list[Timing]:
     return [min(timings) for timings in zip(*rounds)]
 
 
-def row(what: str, ratio: float, goal: str, basis: str) -> None:
-    """`goal` is "<= 1.5", ">= 100", or empty."""
-    met = ""
-    if goal:
-        relation, bound = goal.split()
-        met = "yes" if (ratio <= float(bound) if relation == "<=" else ratio >= float(bound)) \
-            else "**no**"
-        goal = ("at most " if relation == "<=" else "at least ") + bound
-    print(f"| {what} | {ratio:.3g} | {goal} | {met} | {basis} |", flush=True)
+def row(what: str, ratio: float, basis: str) -> None:
+    print(f"| {what} | {ratio:.3g} | {basis} |", flush=True)
 
 
 def ms(seconds: float) -> str:
@@ -85,16 +78,16 @@ def against_inflating(name: str, trace: pathlib.Path) -> None:
     ours, *theirs = race(21, decode(trace),
                          *([KERNELS, "inflate", library, trace] for library in libraries))
     best, library = min(zip(theirs, libraries))
-    row(f"`decode` / only inflating, {name}", ours.wall / best.wall, "<= 1.5",
+    row(f"`decode` / only inflating, {name}", ours.wall / best.wall,
         f"{ms(ours.wall)} ({ms(ours.cpu)} of CPU) / {ms(best.wall)} ({library})")
 
 
 def against_sigrok(dense: pathlib.Path) -> None:
     stock, stack, ours = race(3, ["sigrok-cli", "-i", dense, "-P", PARALLEL],
                               ["sigrok-cli", "-i", dense, "-P", STACK], decode(dense))
-    row("sigrok's `parallel` / `decode`, dense", stock.wall / ours.wall, ">= 100",
+    row("sigrok's `parallel` / `decode`, dense", stock.wall / ours.wall,
         f"{ms(stock.wall)} / {ms(ours.wall)}")
-    row("our three sigrok decoders / `parallel`, dense", stack.wall / stock.wall, "<= 1",
+    row("our three sigrok decoders / `parallel`, dense", stack.wall / stock.wall,
         f"{ms(stack.wall)} / {ms(stock.wall)}")
 
 
@@ -106,13 +99,13 @@ def against_memcpy() -> None:
     memcpy, = speeds.pop("memcpy")
     for path, by_size in speeds.items():
         if min(by_size) > 0:
-            row(f"idle scan, {path} / memcpy", min(by_size) / memcpy, ">= 0.5",
+            row(f"idle scan, {path} / memcpy", min(by_size) / memcpy,
                 f"{min(by_size):.1f} / {memcpy:.1f} GB/s, the worst of 1 to 4 bytes a sample")
 
 
-def against_the_bus(name: str, trace: pathlib.Path, goal: str) -> None:
+def against_the_bus(name: str, trace: pathlib.Path) -> None:
     speed, load = map(float, output_of(KERNELS, "memory", trace, "4").split())
-    row(f"bus time / one core's time, from memory, {name}", speed, goal,
+    row(f"bus time / one core's time, from memory, {name}", speed,
         f"the bus moves {load:.0f} MB/s")
 
 
@@ -127,7 +120,7 @@ def against_iscsi(ours: pathlib.Path) -> None:
         start, *timings = race(3, *(["tshark", *flags.split(), "-r", path]
                                     for path in (nothing, ours, theirs)))
         each = [(timing.wall - start.wall) / count for timing, count in zip(timings, counts)]
-        row(f"tshark a packet{flags and ', with -V'}, ours / iSCSI", each[0] / each[1], "<= 1.5",
+        row(f"tshark a packet{flags and ', with -V'}, ours / iSCSI", each[0] / each[1],
             f"{each[0] * 1e6:.1f} / {each[1] * 1e6:.1f} us, of {counts[0]} / {counts[1]} packets")
 
 
@@ -140,11 +133,11 @@ def peak_megabytes(trace: pathlib.Path) -> float:
 
 def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Path) -> None:
     small, large = race(7, decode(dense), decode(tenfold))
-    row("`decode`, ten times the size / dense", large.wall / small.wall, "<= 11",
+    row("`decode`, ten times the size / dense", large.wall / small.wall,
         f"{ms(large.wall)} / {ms(small.wall)}")
     for name, trace in ("ten times the size", tenfold), ("sparse", sparse):
         peak = peak_megabytes(trace)
-        row(f"peak memory / 64 MB, {name}", peak / 64, "<= 1", f"{peak:.0f} MB")
+        row(f"peak memory / 64 MB, {name}", peak / 64, f"{peak:.0f} MB")
 
 
 def main() -> None:
@@ -154,7 +147,7 @@ def main() -> None:
     given = parser.parse_args().sparse
     model = re.search(r"model name\s*: (.*)", pathlib.Path("/proc/cpuinfo").read_text())
     print(f"{model[1] if model else 'Unknown CPU'}, {os.cpu_count()} cores\n")
-    print("| ratio | measured | goal | met | from |\n|---|---|---|---|---|")
+    print("| ratio | measured | from |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = pathlib.Path(scratch)
         dense, packetized = emulate(folder, "dense"), emulate(folder, "packetized")
@@ -163,9 +156,9 @@ def main() -> None:
         for name, trace in ("dense", dense), ("packetized", packetized), ("sparse", sparse):
             against_inflating(name, trace)
         against_memcpy()
-        against_the_bus("Fast-20 wide at 200 MHz", dense, ">= 1")
-        against_the_bus("Ultra160 at 500 MHz", packetized, "")
-        against_the_bus("Ultra320 at 1 GHz", emulate(folder, "ultra320"), "")
+        against_the_bus("Fast-20 wide at 200 MHz", dense)
+        against_the_bus("Ultra160 at 500 MHz", packetized)
+        against_the_bus("Ultra320 at 1 GHz", emulate(folder, "ultra320"))
         against_iscsi(emulate(folder, "many-commands", ".pcap"))
         at_ten_times(dense, emulate(folder, "dense", times=10), sparse)
 

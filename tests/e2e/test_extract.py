@@ -46,6 +46,13 @@ class Extract(Case):
                          + self.blocks(60) + bytes(3 * BLOCK))
         self.assertIn("6 blocks from 3 reads and 1 write: 1-5, 60", summary)
 
+    def test_write_and_verify_replaces_the_block_in_each_size(self):
+        for cdb in ("2e00 00000004 00 0001 00", "ae00 00000004 00000001 0000",
+                    "8e00 0000000000000004 00000001 0000"):
+            with self.subTest(cdb):
+                self.extract(self.trace(f"read lba=4\ncdb {cdb} data={'cd' * BLOCK} status=0"))
+                self.assertEqual(self.image.read_bytes()[4 * BLOCK:], b"\xcd" * BLOCK)
+
     def test_the_block_size_follows_from_a_transfer_and_the_file_is_sparse(self):
         summary, known = self.extract(self.trace("read lba=300000 blocks=2",
                                                  "type = cd\nblocks = 333000"))

@@ -26,6 +26,20 @@ def stats(path):
 
 
 class Stats(Case):
+    def test_commands_that_share_an_opcode_have_rows_of_their_own(self):
+        trace = self.emulate("mode = packetized\n[commands]\ninquiry\nread size=32 repeat=2\n"
+                             "write size=32\n")
+        rows = stats(trace)["targets"][0]["opcodes"]
+        self.assertEqual([(row["opcode"], row["name"], row["commands"]) for row in rows],
+                         [(0x12, "INQUIRY", 1), (0x7f, "READ(32)", 2), (0x7f, "WRITE(32)", 1)])
+
+    def test_a_finding_names_its_culprit_as_decode_does(self):
+        found = {each["rule"]: each for each in stats(SAMPLES / "faults.sr")["findings"]}
+        self.assertEqual([found["burst-size-exceeded"][key] for key in ("at_fault", "fault")],
+                         ["target", "target"])
+        self.assertEqual([found["bus-reset"][key] for key in ("at_fault", "fault")],
+                         [None, "nobody"])
+
     def test_the_sums_agree_with_decode_on_every_sample(self):
         for path in sorted(SAMPLES.glob("*.sr")):
             with self.subTest(path.name):

@@ -201,7 +201,7 @@ static bool read_period(const char *text, uint64_t *factor, problem *why)
 static char *format_limit(value_type type, uint64_t value, char *text, size_t size)
 {
     if (type == VALUE_TIME && value > 0) {
-        return units_format_time(value, text, size);
+        return scs_format_time(value, text, size);
     }
     if (type == VALUE_RATE) {
         return units_format_rate(value, text, size);

@@ -1,26 +1,30 @@
-#include "reports/story.h"
+#include "reports/steps.h"
 
 #include <errno.h>
-#include <isa-l/crc64.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "reports/words.h"
-#include "scsiscope/payload.h"
 
-enum { TEST_UNIT_READY = 0x00, REQUEST_SENSE = 0x03, GET_EVENT_STATUS = 0x4a };
 enum { CHECK_CONDITION = 0x02, BUSY = 0x08, TASK_SET_FULL = 0x28, NOT_READY = 0x02 };
 enum { RETRY_WINDOW = 1024, LONGEST_CYCLE = 4, POLLED_UNITS = 64 };
 
-static uint64_t hash_more(uint64_t hash, const void *bytes, size_t length)
+uint64_t story_hash(uint64_t hash, const void *bytes, size_t length)
 {
-    return length > 0 ? crc64_ecma_refl(hash, bytes, length) : hash;
+    for (size_t at = 0; at < length; at += 8) {
+        uint64_t word = 0;
+        memcpy(&word, (const uint8_t *)bytes + at, lesser(length - at, 8));
+        hash = (hash + word + 1) * UINT64_C(0x9e3779b97f4a7c15);
+        hash = (hash ^ hash >> 32) * UINT64_C(0xd6e8feb86659fd93);
+        hash ^= hash >> 29;
+    }
+    return hash;
 }
 
 static uint64_t hash_number(uint64_t hash, int64_t number)
 {
-    return hash_more(hash, &number, sizeof number);
+    return story_hash(hash, &number, sizeof number);
 }
 
 static void fail(story *self, const char *what, int error)
@@ -40,7 +44,7 @@ static void keep(story *self, story_step *step, step_part part, const void *byte
     }
     self->file_length += kept;
     if (part != PART_TEXT) {
-        step->content = hash_more(hash_number(step->content, (int64_t)length), bytes, kept);
+        step->content = story_hash(hash_number(step->content, (int64_t)length), bytes, kept);
     }
 }
 
@@ -81,7 +85,7 @@ static bool make_room(story *self)
 }
 
 /* NULL if it is not wanted or there is no room. */
-static story_step *add_step(story *self, const scs_event *event, step_kind kind, uint8_t code)
+static story_step *add_step(story *self, const scs_event *event, step_kind kind, uint16_t code)
 {
     int target = kind == STEP_RESET ? SCS_UNKNOWN : event->target;
     bool of_the_bus = target == SCS_UNKNOWN && (kind == STEP_RESET || kind == STEP_FINDING);
@@ -125,8 +129,9 @@ static void add_command(story *self, const scs_event *event)
     step->ending = (uint8_t)command->ending;
     step->device_type = (int8_t)command->device_type;
     step->sense_key = scs_sense_parse(command->sense, command->sense_length).key;
-    step->is_block_io =
-        scs_cdb_parse(command->cdb, command->cdb_length, command->device_type).is_block_io;
+    scs_request request = scs_request_of(command);
+    step->does = (uint8_t)request.does;
+    step->is_block_io = request.info.is_block_io;
     step->content = hash_number(step->content, command->lun);
     keep(self, step, PART_REQUEST, command->cdb, command->cdb_length, command->cdb_length);
     step->request = step->content;
@@ -154,8 +159,8 @@ static void add_negotiation(story *self, const scs_event *event)
     step->agreement = negotiation->agreement;
     step->request = hash_number(step->family, step->code);
     step->content = hash_number(step->request, step->rejected * 2 + step->begun_by_target);
-    step->content = hash_more(step->content, &step->offer, sizeof step->offer);
-    step->content = hash_more(step->content, &step->agreement, sizeof step->agreement);
+    step->content = story_hash(step->content, &step->offer, sizeof step->offer);
+    step->content = story_hash(step->content, &step->agreement, sizeof step->agreement);
 }
 
 /* Messages that come and go with timing, or that other steps stand for. */
@@ -194,12 +199,9 @@ static bool is_telling(const scs_finding *finding)
 /* The first finding of each rule stands for the rest. */
 static void add_finding(story *self, const scs_event *event)
 {
-    _Static_assert(SCS_RULE_COUNT <= 64, "a story has a bit for each rule");
     const scs_finding *finding = event->finding;
-    uint64_t bit = (uint64_t)1 << finding->rule;
-    if (!(self->rules & bit) && is_telling(finding) &&
-        add_step(self, event, STEP_FINDING, (uint8_t)finding->rule)) {
-        self->rules |= bit;
+    if (!self->broken[finding->rule] && is_telling(finding)) {
+        self->broken[finding->rule] = add_step(self, event, STEP_FINDING, finding->rule) != NULL;
     }
 }
 
@@ -267,7 +269,7 @@ static void attach_sense(story *self, story_step *failed, story_step *request)
         failed->parts[PART_SENSE] = *part;
         failed->sense_key = scs_sense_parse(sense, part->kept).key;
         failed->content =
-            hash_more(hash_number(failed->content, (int64_t)part->length), sense, part->kept);
+            story_hash(hash_number(failed->content, (int64_t)part->length), sense, part->kept);
         failed->sense_was_asked = request->dropped = true;
     }
     free(sense);
@@ -281,7 +283,7 @@ void story_attach_sense(story *self)
         if (step->kind != STEP_COMMAND) {
             continue;
         }
-        if (failed && step->code == REQUEST_SENSE && step->status == 0 &&
+        if (failed && step->does == SCS_DOES_REQUEST_SENSE && step->status == 0 &&
             step->lane == failed->lane && step->lun == failed->lun &&
             step->initiator == failed->initiator) {
             attach_sense(self, failed, step);
@@ -305,7 +307,7 @@ static void drop_waits(story *self)
         story_step *step = &self->steps[i];
         bool not_yet = step->kind == STEP_COMMAND &&
                        (step->status == BUSY || step->status == TASK_SET_FULL ||
-                        (step->code == TEST_UNIT_READY && step->sense_key == NOT_READY));
+                        (step->does == SCS_DOES_TEST_READY && step->sense_key == NOT_READY));
         for (size_t k = i + 1; not_yet && k < lesser(self->count, i + RETRY_WINDOW); k++) {
             if (self->steps[k].lane == step->lane && self->steps[k].request == step->request) {
                 drop_poll(self, step);
@@ -322,8 +324,9 @@ static void drop_unchanged_polls(story *self)
     for (size_t i = 0; i < self->count; i++) {
         story_step *step = &self->steps[i];
         if (step->kind == STEP_COMMAND &&
-            (step->code == TEST_UNIT_READY || step->code == GET_EVENT_STATUS)) {
-            const story_step **before = &last[(uint64_t)step->lun % POLLED_UNITS][step->code != 0];
+            (step->does == SCS_DOES_TEST_READY || step->does == SCS_DOES_POLL_EVENTS)) {
+            const story_step **before =
+                &last[(uint64_t)step->lun % POLLED_UNITS][step->does == SCS_DOES_POLL_EVENTS];
             if (*before && (*before)->lane == step->lane && (*before)->content == step->content) {
                 drop_poll(self, step);
             }

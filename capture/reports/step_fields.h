@@ -1,8 +1,8 @@
 /* What differs between two paired steps, field by field. */
-#ifndef REPORTS_CONTRAST_H
-#define REPORTS_CONTRAST_H
+#ifndef REPORTS_STEP_FIELDS_H
+#define REPORTS_STEP_FIELDS_H
 
-#include "reports/story.h"
+#include "reports/steps.h"
 
 typedef struct {
     const char *place; /* "data in > Caching (08h)"; may be empty */

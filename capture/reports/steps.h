@@ -2,13 +2,13 @@
  * A trace as the steps that two runs of the same software should have in common: commands,
  * negotiations, resets, unusual messages and errors. Their bytes wait in a temporary file.
  */
-#ifndef REPORTS_STORY_H
-#define REPORTS_STORY_H
+#ifndef REPORTS_STEPS_H
+#define REPORTS_STEPS_H
 
 #include <stdio.h>
 
 #include "io/problem.h"
-#include "scsiscope/analyzer.h"
+#include "scsiscope/commands.h"
 
 #define STORY_MAX_STEPS 1000000
 
@@ -53,8 +53,9 @@ typedef struct {
     int8_t target;
     int8_t lane; /* steps are aligned within a lane: a target, or the bus as a whole */
     int8_t device_type;
+    uint16_t code; /* an opcode, a message code, a rule, or the kind of negotiation */
     uint8_t kind;
-    uint8_t code; /* an opcode, a message code, a rule, or the kind of negotiation */
+    uint8_t does; /* an scs_purpose */
     uint8_t ending;
     uint8_t sense_key;
     bool is_block_io;
@@ -77,10 +78,13 @@ typedef struct {
     uint64_t commands;
     uint64_t polls;   /* the commands left out as polling */
     uint64_t targets; /* a bit for each ID that was sent a command */
-    uint64_t rules;   /* a bit for each that was broken */
+    bool broken[SCS_RULE_COUNT];
     bool failed;
     problem why;
 } story;
+
+/* Goes on with a hash. */
+uint64_t story_hash(uint64_t hash, const void *bytes, size_t length);
 
 /* An scs_event_fn, for a sink that keeps data, whose context is the story. */
 void story_event(void *context, const scs_event *event);

@@ -1,15 +1,12 @@
-#include "reports/contrast.h"
+#include "reports/step_fields.h"
 
-#include <isa-l/crc64.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/bytes.h"
 #include "reports/words.h"
-#include "scsiscope/payload.h"
 
 enum { MAX_ENTRIES = 4096, MAX_DEPTH = 8, NO_PARENT = MAX_ENTRIES, SHOWN_BYTES = 8, TEXT = 200 };
-enum { INQUIRY = 0x12 };
 
 /* A field or a group that a walk visited. */
 typedef struct {
@@ -81,7 +78,7 @@ static bool is_identity(const comparison *self, const char *key)
     /* Drives keep serial numbers and copyright notices in INQUIRY's vendor-specific bytes. */
     static const char *const in_inquiry[] = {"vendor_specific", "vendor_specific_parameters", NULL};
     return self->is_identity || is_among(key, names) ||
-           (self->sides[0].step->code == INQUIRY && is_among(key, in_inquiry));
+           (self->sides[0].step->does == SCS_DOES_INQUIRY && is_among(key, in_inquiry));
 }
 
 static void report(const comparison *self, const char *place, const char *label, const char *key,
@@ -117,7 +114,7 @@ static entry *add_entry(side *to, const char *key, uint64_t mark)
     }
     size_t parent = to->depth ? to->open[to->depth - 1] : NO_PARENT;
     uint64_t identity = (parent == NO_PARENT ? 0 : to->entries[parent].identity) + mark;
-    identity = crc64_ecma_refl(identity, (const uint8_t *)key, strlen(key));
+    identity = story_hash(identity, key, strlen(key));
     for (size_t i = 0; i < to->count; i++) {
         identity += to->entries[i].identity == identity;
     }
@@ -336,9 +333,10 @@ static const char *outcome_of(const story_step *step, char *text)
 /* The unit serial number and device identification pages. */
 static bool asks_for_identity(const side *one)
 {
-    const uint8_t *cdb = one->request;
-    return one->step->parts[PART_REQUEST].kept >= 6 && cdb[0] == INQUIRY && (cdb[1] & 1) &&
-           (cdb[2] == 0x80 || cdb[2] == 0x83);
+    scs_request request = scs_request_read(one->request, one->step->parts[PART_REQUEST].kept,
+                                           one->step->device_type, NULL);
+    uint64_t page = scs_request_field(&request, "page_code");
+    return request.does == SCS_DOES_INQUIRY_PAGE && (page == 0x80 || page == 0x83);
 }
 
 static void compare_commands(comparison *self)
