@@ -1,8 +1,8 @@
 /* What the receiver tells the user of its decision. */
-#include "wiring/decide.h"
+#include "wiring/infer/decide.h"
 #include "wiring/sets.h"
 
-static void describe_origin(const scs_wiring *wiring, remarks *out)
+static void describe_origin(const scs_wiring *wiring, text_line *out)
 {
     const struct {
         uint64_t lines;
@@ -13,14 +13,14 @@ static void describe_origin(const scs_wiring *wiring, remarks *out)
     const char *joint = "wiring from ";
     for (size_t i = 0; i < sizeof origins / sizeof origins[0]; i++) {
         if ((origins[i].lines & wiring->lines) != 0) {
-            remarks_add(out, "%s%s", joint, origins[i].words);
+            text_add(out, "%s%s", joint, origins[i].words);
             joint = " and ";
         }
     }
 }
 
 static void describe_polarity(const scs_wiring *wiring, const char *name, uint64_t group,
-                              remarks *out)
+                              text_line *out)
 {
     uint64_t lines = wiring->lines & group;
     if (lines == 0) {
@@ -28,108 +28,109 @@ static void describe_polarity(const scs_wiring *wiring, const char *name, uint64
     }
     bool high = 2 * set_size(lines & wiring->active_high) > set_size(lines);
     uint64_t others = lines & (high ? ~wiring->active_high : wiring->active_high);
-    remarks_add(out, "%s lines active %s", name, high ? "high" : "low");
+    text_add(out, "%s lines active %s", name, high ? "high" : "low");
     if (others != 0) {
-        remarks_add(out, " (but ");
-        remarks_lines(out, others);
-        remarks_add(out, " active %s)", high ? "low" : "high");
+        text_add(out, " (but ");
+        wording_lines(out, others);
+        text_add(out, " active %s)", high ? "low" : "high");
     }
 }
 
-static void describe_summary(const wiring_plan *plan, const scs_wiring *wiring, remarks *out)
+static void describe_summary(const wiring_plan *plan, const scs_wiring *wiring, text_line *out)
 {
     uint64_t usual = MAIN_LINES | LOW_BYTE | SCS_BIT(SCS_DBP) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST);
     describe_origin(wiring, out);
     describe_polarity(wiring, ": control", SCS_CONTROL_LINES, out);
     describe_polarity(wiring, ", data", BYTE_LINES, out);
     if ((usual & ~wiring->lines) != 0) {
-        remarks_add(out, "; no ");
-        remarks_lines(out, usual & ~wiring->lines);
+        text_add(out, "; no ");
+        wording_lines(out, usual & ~wiring->lines);
     }
     uint64_t ignored = plan->recorded & ~scs_wiring_channels(wiring, ALL_LINES);
     if (set_size(ignored) > 8) {
-        remarks_add(out, "; ignoring %d other channels", set_size(ignored));
+        text_add(out, "; ignoring %d other channels", set_size(ignored));
     } else if (ignored != 0) {
-        remarks_add(out, "; ignoring ");
-        remarks_channels(out, plan->names, ignored);
+        text_add(out, "; ignoring ");
+        wording_channels(out, plan->names, ignored);
     }
-    remarks_add(out, "\n");
+    text_add(out, "\n");
 }
 
-static void describe_conflicts(const wiring_plan *plan, const wiring_verdict *verdict, remarks *out)
+static void describe_conflicts(const wiring_plan *plan, const wiring_decision *decision,
+                               text_line *out)
 {
     enum { MOST_LISTED = 3 };
-    const scs_wiring *wiring = &verdict->wiring;
+    const scs_wiring *wiring = &decision->wiring;
     uint64_t shared = 0;
     for (int line = 0; line < SCS_LINE_COUNT; line++) {
         shared |= plan->rivals[line] != 0 ? SCS_BIT(line) & wiring->lines : 0;
     }
     if (shared != 0) {
-        remarks_add(out, "several channels are named for ");
-        remarks_lines(out, shared);
-        remarks_add(out, "; took");
+        text_add(out, "several channels are named for ");
+        wording_lines(out, shared);
+        text_add(out, "; took");
     }
     for (int i = 0; shared != 0 && i < MOST_LISTED; i++) {
         int line = set_take(&shared);
-        remarks_add(out, " channel %d (", wiring->channel[line]);
-        remarks_channels(out, plan->names, wiring_bit(wiring, line));
-        remarks_add(out, ") as %s", scs_line_name(line));
-        remarks_add(out, shared == 0 ? "\n" : (i + 1 < MOST_LISTED ? "," : " and so on\n"));
+        text_add(out, " channel %d (", wiring->channel[line]);
+        wording_channels(out, plan->names, wiring_bit(wiring, line));
+        text_add(out, ") as %s", scs_line_name(line));
+        text_add(out, shared == 0 ? "\n" : (i + 1 < MOST_LISTED ? "," : " and so on\n"));
     }
     if (wiring->contradicted != 0) {
-        remarks_add(out, "warning: the signals contradict the wiring of ");
-        remarks_lines(out, wiring->contradicted);
-        remarks_add(out, "; if the probes are swapped, give --map '");
-        remarks_map(out, plan->names, &verdict->likelier, wiring->contradicted);
-        remarks_add(out, "'\n");
+        text_add(out, "warning: the signals contradict the wiring of ");
+        wording_lines(out, wiring->contradicted);
+        text_add(out, "; if the probes are swapped, give --map '");
+        wording_map(out, plan->names, &decision->likelier, wiring->contradicted);
+        text_add(out, "'\n");
     }
 }
 
-void wiring_describe(const wiring_plan *plan, const wiring_verdict *verdict, remarks *out)
+void wiring_describe(const wiring_plan *plan, const wiring_decision *decision, text_line *out)
 {
-    const scs_wiring *wiring = &verdict->wiring;
+    const scs_wiring *wiring = &decision->wiring;
     describe_summary(plan, wiring, out);
     if (wiring->inferred != 0) {
-        remarks_add(out, "inferred: ");
-        remarks_map(out, plan->names, wiring, wiring->inferred);
-        remarks_add(out, "\n");
+        text_add(out, "inferred: ");
+        wording_map(out, plan->names, wiring, wiring->inferred);
+        text_add(out, "\n");
     }
     /* A unit of 1 ns or less is a simulator's, or no limit to anything on the bus. */
     if (wiring->period_estimated && wiring->sample_period_ps > SCS_NS) {
-        remarks_add(out, "sample rate taken as %.4g MHz from the times of the changes\n",
-                    (double)SCS_US / (double)wiring->sample_period_ps);
+        text_add(out, "sample rate taken as %.4g MHz from the times of the changes\n",
+                 (double)SCS_US / (double)wiring->sample_period_ps);
     }
     if (wiring->doubtful != 0) {
-        remarks_add(out, "in doubt: the trace does not show which channel is ");
-        remarks_lines(out, wiring->doubtful);
-        remarks_add(out, ", so the decode may be wrong; name the channels or give --map\n");
+        text_add(out, "in doubt: the trace does not show which channel is ");
+        wording_lines(out, wiring->doubtful);
+        text_add(out, ", so the decode may be wrong; name the channels or give --map\n");
     }
-    if (verdict->unplaced != 0 && wiring->inferred != 0) {
-        remarks_add(out, "in doubt: no line was found for ");
-        remarks_channels(out, plan->names, verdict->unplaced);
-        remarks_add(out, ", moving with the data lines\n");
+    if (decision->unplaced != 0 && wiring->inferred != 0) {
+        text_add(out, "in doubt: no line was found for ");
+        wording_channels(out, plan->names, decision->unplaced);
+        text_add(out, ", moving with the data lines\n");
     }
     if (wiring->doubtful_polarity != 0) {
         uint64_t control = wiring->doubtful_polarity & SCS_CONTROL_LINES;
         uint64_t data = wiring->doubtful_polarity & BYTE_LINES;
-        remarks_add(out,
-                    "in doubt: too little traffic to confirm the polarity of the %s%s%s lines; "
-                    "--polarity sets it\n",
-                    control != 0 ? "control" : "", control != 0 && data != 0 ? " and " : "",
-                    data != 0 ? "data" : "");
+        text_add(out,
+                 "in doubt: too little traffic to confirm the polarity of the %s%s%s lines; "
+                 "--polarity sets it\n",
+                 control != 0 ? "control" : "", control != 0 && data != 0 ? " and " : "",
+                 data != 0 ? "data" : "");
     }
-    describe_conflicts(plan, verdict, out);
+    describe_conflicts(plan, decision, out);
 }
 
-void wiring_describe_failure(const wiring_plan *plan, const scs_wiring *found, remarks *out)
+void wiring_describe_failure(const wiring_plan *plan, const scs_wiring *found, text_line *out)
 {
     uint64_t missing = (PHASE_LINES | SCS_BIT(SCS_BSY)) & ~found->lines;
-    remarks_add(out, "the lines of the bus were not found: missing ");
-    remarks_lines(out, missing);
+    text_add(out, "the lines of the bus were not found: missing ");
+    wording_lines(out, missing);
     if ((found->lines & STROBE_LINES) == 0) {
-        remarks_add(out, "%sREQ or ACK", missing != 0 ? ", and " : "");
+        text_add(out, "%sREQ or ACK", missing != 0 ? ", and " : "");
     }
-    remarks_add(out, plan->recorded != 0 ? "; the channels are " : "; there are no channels");
-    remarks_channels(out, plan->names, plan->recorded);
-    remarks_add(out, "; name them after their lines, or give --map");
+    text_add(out, plan->recorded != 0 ? "; the channels are " : "; there are no channels");
+    wording_channels(out, plan->names, plan->recorded);
+    text_add(out, "; name them after their lines, or give --map");
 }

@@ -13,7 +13,8 @@ typedef struct {
 
 typedef struct {
     wiring_plan *plan;
-    remarks *error;
+    text_line *error;
+    const char *file; /* or NULL */
     bool polarity_only;
     unsigned line_number; /* 0 if the text is a single line */
     span entry;
@@ -78,21 +79,23 @@ static bool is_word(span text, const char *word)
 }
 
 /* Starts the message; the caller adds the cause. */
-static remarks *complaint(const map_reader *reader)
+static text_line *complaint(const map_reader *reader)
 {
-    remarks_add(reader->error, reader->polarity_only ? "polarity" : "map");
+    const char *kind = reader->polarity_only ? "polarity" : "map";
+    text_add(reader->error, "%s", reader->file != NULL ? reader->file : kind);
     if (reader->line_number != 0) {
-        remarks_add(reader->error, ", line %u", reader->line_number);
+        text_add(reader->error, "%s line %u", reader->file != NULL ? ":" : ",",
+                 reader->line_number);
     }
-    remarks_add(reader->error, ": \"");
-    remarks_quote(reader->error, reader->entry.start, reader->entry.length);
-    remarks_add(reader->error, "\": ");
+    text_add(reader->error, ": \"");
+    wording_quote(reader->error, reader->entry.start, reader->entry.length);
+    text_add(reader->error, "\": ");
     return reader->error;
 }
 
 static bool refuse(const map_reader *reader, const char *cause)
 {
-    remarks_add(complaint(reader), "%s", cause);
+    text_add(complaint(reader), "%s", cause);
     return false;
 }
 
@@ -236,14 +239,14 @@ static bool read_channels(const map_reader *reader, span text, range *channels)
     uint64_t found = find_channel(plan, text);
     *channels = (range){set_first(found), set_first(found)};
     if (set_size(found) > 1) {
-        remarks_add(complaint(reader),
-                    "%d channels have that name; give one by its number, such as @%d",
-                    set_size(found), set_first(found));
+        text_add(complaint(reader),
+                 "%d channels have that name; give one by its number, such as @%d", set_size(found),
+                 set_first(found));
         return false;
     }
     if (found == 0 && !find_range(plan, text, find_channel, channels)) {
-        remarks_add(complaint(reader), "no such channel; the channels are ");
-        remarks_channels(reader->error, plan->names, plan->recorded);
+        text_add(complaint(reader), "no such channel; the channels are ");
+        wording_channels(reader->error, plan->names, plan->recorded);
         return false;
     }
     return true;
@@ -253,16 +256,16 @@ static bool connect_line(const map_reader *reader, int line, int channel)
 {
     scs_wiring *given = &reader->plan->given;
     if (!set_has(reader->plan->recorded, channel)) {
-        remarks_add(complaint(reader), "channel %d was not recorded", channel);
+        text_add(complaint(reader), "channel %d was not recorded", channel);
         return false;
     }
     for (uint64_t left = given->lines | reader->plan->barred; left != 0;) {
         int other = set_take(&left);
         bool same_channel = wiring_bit(given, other) == SCS_BIT(channel);
         if (same_channel != (other == line)) {
-            remarks_add(complaint(reader),
-                        same_channel ? "that channel is already %s" : "%s is given twice",
-                        scs_line_name(other));
+            text_add(complaint(reader),
+                     same_channel ? "that channel is already %s" : "%s is given twice",
+                     scs_line_name(other));
             return false;
         }
     }
@@ -400,9 +403,9 @@ static bool read_text(map_reader *reader, const char *text)
     return true;
 }
 
-bool wiring_plan_read_map(wiring_plan *plan, const char *text, remarks *error)
+bool wiring_plan_read_map(wiring_plan *plan, const char *text, const char *name, text_line *error)
 {
-    map_reader reader = {.plan = plan, .error = error};
+    map_reader reader = {.plan = plan, .error = error, .file = name};
     bool good = read_text(&reader, text);
     if (reader.bar_others) {
         plan->barred = ALL_LINES & ~plan->given.lines;
@@ -410,7 +413,7 @@ bool wiring_plan_read_map(wiring_plan *plan, const char *text, remarks *error)
     return good;
 }
 
-bool wiring_plan_read_polarity(wiring_plan *plan, const char *text, remarks *error)
+bool wiring_plan_read_polarity(wiring_plan *plan, const char *text, text_line *error)
 {
     map_reader reader = {.plan = plan, .error = error, .polarity_only = true};
     return read_text(&reader, text);

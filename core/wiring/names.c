@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define COUNT(array) (sizeof(array) / sizeof(array)[0])
+#include "base/bytes.h"
 
 enum { LONGEST_NAME = 48 };
 
@@ -78,7 +78,7 @@ static int final_number(const char *word, size_t length, size_t *stem)
 /* In "db_n[3]" the suffix stands before the number. "DI3" and "DO3" are analyzers' names. */
 static bool is_stem(const char *word, size_t length, const char *const *stems, size_t count)
 {
-    for (size_t s = 0; s < COUNT(suffixes); s++) {
+    for (size_t s = 0; s < COUNT_OF(suffixes); s++) {
         size_t tail = strlen(suffixes[s]);
         if (tail < length && memcmp(word + length - tail, suffixes[s], tail) == 0 &&
             (length - tail > 1 || tail == 0 || strcmp(suffixes[s], "n") == 0) &&
@@ -91,18 +91,18 @@ static bool is_stem(const char *word, size_t length, const char *const *stems, s
 
 static int line_spelled(const char *word, size_t length)
 {
-    for (size_t i = 0; i < COUNT(spellings); i++) {
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
         if (is_among(word, length, &spellings[i].name, 1)) {
             return (int)spellings[i].line;
         }
     }
     size_t stem;
     int number = final_number(word, length, &stem);
-    if (number >= 0 && number < 32 && is_stem(word, stem, data_stems, COUNT(data_stems))) {
+    if (number >= 0 && number < 32 && is_stem(word, stem, data_stems, COUNT_OF(data_stems))) {
         return SCS_DB0 + number;
     }
     if ((stem == length || (number >= 0 && number < 4)) &&
-        is_stem(word, stem, parity_stems, COUNT(parity_stems))) {
+        is_stem(word, stem, parity_stems, COUNT_OF(parity_stems))) {
         return SCS_DBP + (stem == length ? 0 : number);
     }
     return SCS_UNKNOWN;
@@ -111,12 +111,12 @@ static int line_spelled(const char *word, size_t length)
 static int line_within_affixes(const char *word)
 {
     size_t length = strlen(word);
-    for (size_t s = 0; s < COUNT(suffixes); s++) {
+    for (size_t s = 0; s < COUNT_OF(suffixes); s++) {
         size_t tail = strlen(suffixes[s]);
         if (tail >= length || strcmp(word + length - tail, suffixes[s]) != 0) {
             continue;
         }
-        for (size_t p = 0; p < COUNT(prefixes); p++) {
+        for (size_t p = 0; p < COUNT_OF(prefixes); p++) {
             size_t head = strlen(prefixes[p]);
             /* One letter is too little to tell "P_N" from "SPI" or "PIN". */
             size_t least = head + tail > 0 ? 2 : 1;
@@ -144,7 +144,7 @@ static bool squeeze(const char *text, size_t length, char word[LONGEST_NAME])
             }
             word[used++] = folded(text[i]);
         } else {
-            if (is_among(word + start, used - start, fillers, COUNT(fillers))) {
+            if (is_among(word + start, used - start, fillers, COUNT_OF(fillers))) {
                 used = start;
             }
             start = used;
@@ -159,7 +159,7 @@ static bool is_default(const char *text, size_t length)
     char word[LONGEST_NAME] = "";
     size_t stem;
     return squeeze(text, length, word) && final_number(word, strlen(word), &stem) >= 0 &&
-           is_among(word, stem, default_stems, COUNT(default_stems));
+           is_among(word, stem, default_stems, COUNT_OF(default_stems));
 }
 
 static int line_in(const char *text, size_t length)

@@ -85,18 +85,19 @@ static void drop_default_names(wiring_plan *plan)
     plan->weak &= credible;
 }
 
-scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config, remarks *error)
+scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config,
+                            const char *map_name, text_line *error)
 {
     *plan = (wiring_plan){.given.sample_period_ps = config->sample_period_ps};
     if (config->channel_count > SCS_MAX_CHANNELS) {
-        remarks_add(error, "%zu channels are more than the limit of %d", config->channel_count,
-                    SCS_MAX_CHANNELS);
+        text_add(error, "%zu channels are more than the limit of %d", config->channel_count,
+                 SCS_MAX_CHANNELS);
         return SCS_BAD_INPUT;
     }
     if (copy_names(plan, config) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    if ((config->map != NULL && !wiring_plan_read_map(plan, config->map, error)) ||
+    if ((config->map != NULL && !wiring_plan_read_map(plan, config->map, map_name, error)) ||
         (config->polarity != NULL && !wiring_plan_read_polarity(plan, config->polarity, error))) {
         return SCS_BAD_INPUT;
     }

@@ -3,7 +3,7 @@
 #define WIRING_PLAN_H
 
 #include "scsiscope/receiver.h"
-#include "wiring/remarks.h"
+#include "wiring/wording.h"
 
 typedef struct {
     char *names[SCS_MAX_CHANNELS];
@@ -19,11 +19,12 @@ typedef struct {
 } wiring_plan;
 
 /* The plan must be freed whatever the result. */
-scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config, remarks *error);
+scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config,
+                            const char *map_name, text_line *error);
 void wiring_plan_free(wiring_plan *plan);
 
 /* Adds the text of a map, or of the polarity option, to a plan that has its names. */
-bool wiring_plan_read_map(wiring_plan *plan, const char *text, remarks *error);
-bool wiring_plan_read_polarity(wiring_plan *plan, const char *text, remarks *error);
+bool wiring_plan_read_map(wiring_plan *plan, const char *text, const char *name, text_line *error);
+bool wiring_plan_read_polarity(wiring_plan *plan, const char *text, text_line *error);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "wiring/decide.h"
 #include "wiring/holdback.h"
+#include "wiring/infer/decide.h"
 #include "wiring/sets.h"
 
 /*
@@ -15,7 +15,7 @@ enum { FIRST_ATTEMPT = 4096, GROWTH = 4 };
 /* How long a live capture waits for traffic that would settle a doubt. */
 #define PATIENCE_PS (5 * SCS_SECOND)
 
-/* What a verdict must be to stand. */
+/* What a decision must be to stand. */
 typedef enum { WHEN_COMPLETE, WHEN_SURE, AT_THE_END } occasion;
 
 struct scs_receiver {
@@ -32,23 +32,30 @@ struct scs_receiver {
     uint64_t deadline_ps;  /* or 0 while the bus has not been seen at work */
     uint64_t forgotten_ps; /* how much of the recording could not be held */
 
-    wiring_verdict verdict;
+    wiring_decision decision;
     scs_bus *bus; /* NULL until the wiring is decided */
     translator through;
-    remarks assumptions;
-    remarks error;
+    text_line text; /* the assumptions, or the error */
+    char buffer[4096];
 };
 
 static void fail(scs_receiver *self, scs_status status)
 {
     self->status = status;
-    if (self->error.length == 0) {
-        remarks_add(&self->error, "%s", scs_status_text(status));
+    if (self->text.used == 0) {
+        text_add(&self->text, "%s", scs_status_text(status));
     }
 }
 
 scs_receiver *scs_receiver_new(const scs_receiver_config *config, scs_record_fn on_record,
                                void *context)
+{
+    return scs_receiver_new_with_map_name(config, NULL, on_record, context);
+}
+
+scs_receiver *scs_receiver_new_with_map_name(const scs_receiver_config *config,
+                                             const char *map_name, scs_record_fn on_record,
+                                             void *context)
 {
     scs_receiver *self = calloc(1, sizeof *self);
     if (self == NULL) {
@@ -56,9 +63,10 @@ scs_receiver *scs_receiver_new(const scs_receiver_config *config, scs_record_fn 
     }
     self->bus_config.dialect = config->dialect;
     self->bus_config.data_times_unknown = config->data_times_unknown;
+    self->text = text_begin(self->buffer, sizeof self->buffer);
     self->on_record = on_record;
     self->context = context;
-    self->status = wiring_plan_make(&self->plan, config, &self->error);
+    self->status = wiring_plan_make(&self->plan, config, map_name, &self->text);
     if (self->status == SCS_NO_MEMORY || !holdback_reserve(&self->held, FIRST_ATTEMPT)) {
         scs_receiver_free(self);
         return NULL;
@@ -69,7 +77,7 @@ scs_receiver *scs_receiver_new(const scs_receiver_config *config, scs_record_fn 
         self->channels |= plan->rivals[line];
     }
     if (self->status == SCS_OK && plan->spare == 0 && !scs_bus_lines_suffice(plan->given.lines)) {
-        wiring_describe_failure(plan, &plan->given, &self->error);
+        wiring_describe_failure(plan, &plan->given, &self->text);
         self->status = SCS_NO_WIRING;
     }
     return self;
@@ -87,7 +95,7 @@ void scs_receiver_free(scs_receiver *receiver)
 
 static void start_decoding(scs_receiver *self)
 {
-    const scs_wiring *wiring = &self->verdict.wiring;
+    const scs_wiring *wiring = &self->decision.wiring;
     self->bus_config.lines = wiring->lines;
     self->bus_config.sample_period_ps = wiring->sample_period_ps;
     self->bus = scs_bus_new(&self->bus_config, self->on_record, self->context);
@@ -95,13 +103,14 @@ static void start_decoding(scs_receiver *self)
         fail(self, SCS_NO_MEMORY);
         return;
     }
-    wiring_describe(&self->plan, &self->verdict, &self->assumptions);
+    wiring_describe(&self->plan, &self->decision, &self->text);
     if (self->forgotten_ps != 0) {
-        remarks_add(&self->assumptions,
-                    "the first %.6f s did not show the wiring and were not decoded; with --map and "
-                    "--polarity they will be\n",
-                    (double)self->forgotten_ps / (double)SCS_SECOND);
+        text_add(&self->text,
+                 "the first %.6f s did not show the wiring and were not decoded; with --map and "
+                 "--polarity they will be\n",
+                 (double)self->forgotten_ps / (double)SCS_SECOND);
     }
+    self->buffer[self->text.used - 1] = '\n'; /* also where it was cut short */
     self->channels = scs_wiring_channels(wiring, ALL_LINES);
     translator_init(&self->through, wiring);
     holdback_replay(&self->held, &self->through, self->bus);
@@ -115,14 +124,15 @@ static void try_to_decide(scs_receiver *self, occasion when, uint64_t now_ps)
     excerpt source = {held->count > 0 ? held->changes : &nothing, held->count + (held->count == 0)};
     uint64_t last_ps = source.changes[source.count - 1].time_ps;
     source.end_ps = now_ps > last_ps ? now_ps : last_ps;
-    const wiring_verdict *verdict = &self->verdict;
-    if (wiring_decide(&self->plan, source, &self->verdict) != SCS_OK) {
+    const wiring_decision *decision = &self->decision;
+    if (wiring_decide(&self->plan, source, &self->decision) != SCS_OK) {
         fail(self, SCS_NO_MEMORY);
-    } else if (verdict->usable && (when == AT_THE_END ||
-                                   (verdict->sure && (when == WHEN_SURE || verdict->complete)))) {
+    } else if (decision->usable &&
+               (when == AT_THE_END ||
+                (decision->sure && (when == WHEN_SURE || decision->complete)))) {
         start_decoding(self);
     } else if (when == AT_THE_END) {
-        wiring_describe_failure(&self->plan, &verdict->wiring, &self->error);
+        wiring_describe_failure(&self->plan, &decision->wiring, &self->text);
         fail(self, SCS_NO_WIRING);
     }
 }
@@ -136,12 +146,12 @@ static bool is_undecided(const scs_receiver *self)
 static void make_room(scs_receiver *self)
 {
     holdback *held = &self->held;
-    const scs_wiring *wiring = &self->verdict.wiring;
+    const scs_wiring *wiring = &self->decision.wiring;
     uint64_t control = scs_wiring_channels(wiring, SCS_CONTROL_LINES);
     bool gaps_fit = held->gap_count < HOLDBACK_MOST_GAPS;
-    if (self->verdict.usable && gaps_fit && holdback_count(held, control) < held->count / 2) {
+    if (self->decision.usable && gaps_fit && holdback_count(held, control) < held->count / 2) {
         holdback_thin(held, control); /* data lines that float on an idle bus */
-    } else if (self->verdict.usable) {
+    } else if (self->decision.usable) {
         start_decoding(self);
     } else {
         holdback_forget(held);
@@ -152,7 +162,7 @@ static void make_room(scs_receiver *self)
 /* Drops clocks and other busy channels that are not the bus's, if that frees much room. */
 static bool shed_foreign_channels(scs_receiver *self)
 {
-    uint64_t foreign = self->verdict.foreign & self->channels;
+    uint64_t foreign = self->decision.foreign & self->channels;
     if (foreign == 0 ||
         holdback_count(&self->held, self->channels & ~foreign) > self->held.count / 4 * 3) {
         return false;
@@ -177,7 +187,7 @@ static void on_full(scs_receiver *self)
         }
     } else if (gaps_fit && shed_foreign_channels(self)) {
         return;
-    } else if (self->verdict.usable && self->verdict.has_transfers) {
+    } else if (self->decision.usable && self->decision.has_transfers) {
         start_decoding(self);
     } else {
         make_room(self);
@@ -217,9 +227,9 @@ static void prompt(scs_receiver *self, uint64_t time_ps)
     self->prompted_count = self->held.count;
     self->prompted_ps = time_ps;
     try_to_decide(self, WHEN_SURE, time_ps);
-    const wiring_verdict *verdict = &self->verdict;
-    if (!is_undecided(self) || !verdict->usable || !verdict->has_transfers ||
-        (verdict->wiring.doubtful & PHASE_LINES) != 0) {
+    const wiring_decision *decision = &self->decision;
+    if (!is_undecided(self) || !decision->usable || !decision->has_transfers ||
+        (decision->wiring.doubtful & PHASE_LINES) != 0) {
         self->deadline_ps = 0;
     } else if (overdue) {
         start_decoding(self);
@@ -266,17 +276,17 @@ scs_status scs_receiver_finish(scs_receiver *receiver, uint64_t end_ps)
 
 const char *scs_receiver_error(const scs_receiver *receiver)
 {
-    return receiver->error.text;
+    return receiver->status != SCS_OK ? receiver->buffer : "";
 }
 
 const char *scs_receiver_assumptions(const scs_receiver *receiver)
 {
-    return receiver->bus != NULL ? receiver->assumptions.text : NULL;
+    return receiver->bus != NULL ? receiver->buffer : NULL;
 }
 
 const scs_wiring *scs_receiver_wiring(const scs_receiver *receiver)
 {
-    return receiver->bus != NULL ? &receiver->verdict.wiring : NULL;
+    return receiver->bus != NULL ? &receiver->decision.wiring : NULL;
 }
 
 uint64_t scs_receiver_channels(const scs_receiver *receiver)

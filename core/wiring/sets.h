@@ -2,13 +2,12 @@
 #ifndef WIRING_SETS_H
 #define WIRING_SETS_H
 
+#include "protocol/line_sets.h"
 #include "scsiscope/wiring.h"
 
 #define ALL_LINES (SCS_BIT(SCS_LINE_COUNT) - 1)
-#define LOW_BYTE UINT64_C(0xff)
 #define UPPER_BYTE UINT64_C(0xff00)
 #define BYTE_LINES (SCS_DATA_LINES | SCS_PARITY_LINES)
-#define PHASE_LINES (SCS_BIT(SCS_IO) | SCS_BIT(SCS_CD) | SCS_BIT(SCS_MSG))
 #define STROBE_LINES (SCS_BIT(SCS_REQ) | SCS_BIT(SCS_ACK))
 /* The control lines that every connection moves. */
 #define MAIN_LINES (PHASE_LINES | STROBE_LINES | SCS_BIT(SCS_BSY) | SCS_BIT(SCS_SEL))

@@ -73,13 +73,13 @@ static void give_record(glue_bus *self, const scs_record *record)
         self->transfer_samples[i] = packet_sample(packets, record->transfer_times_ps[i]);
     }
     packet_open(packets, "RECORD", record->time_ps, record->time_ps + record->duration_ps);
-    packet_text(packets, "phase", scs_phase_name(record->phase, record->clocking));
-    packet_number(packets, "code", record->phase);
-    packet_number(packets, "initiator", record->initiator);
-    packet_number(packets, "target", record->target);
-    packet_number(packets, "width", record->width);
-    packet_flag(packets, "continued", (record->flags & SCS_RECORD_CONTINUED) != 0);
-    packet_flag(packets, "has_data", (record->flags & SCS_RECORD_NO_DATA) == 0);
+    json_string(&packets->view, "phase", scs_phase_name(record->phase, record->clocking));
+    json_number(&packets->view, "code", record->phase);
+    json_number(&packets->view, "initiator", record->initiator);
+    json_number(&packets->view, "target", record->target);
+    json_number(&packets->view, "width", record->width);
+    json_flag(&packets->view, "continued", (record->flags & SCS_RECORD_CONTINUED) != 0);
+    json_flag(&packets->view, "has_data", (record->flags & SCS_RECORD_NO_DATA) == 0);
     packet_bytes(packets, "bytes", record->bytes, record->length);
     packet_bytes(packets, "samples", self->transfer_samples, transfers * sizeof(uint64_t));
     give_packed(self, record);
@@ -103,7 +103,7 @@ static void follow_phase(glue_bus *self, const scs_record *record)
         event.time_ps = self->phase_begin_ps;
         event.phase = &self->phase;
         packet_begin(&self->packets, "PHASE", &event);
-        packet_number(&self->packets, "code", record->phase);
+        json_number(&self->packets.view, "code", record->phase);
         packet_end(&self->packets);
     }
 }

@@ -3,8 +3,8 @@
  * that Python mirrors no struct.
  *
  * Results come back as packets. A packet is a series of named parts and ends with the part "view",
- * a JSON object that says what to show and where. The part "json" is the line that
- * `scsiscope decode --json` prints for the same thing; all others are plain bytes.
+ * a JSON object that says what to show and where. It includes the keys that
+ * `scsiscope decode --json` prints for the same thing. All other parts are plain bytes.
  */
 #ifndef GLUE_GLUE_H
 #define GLUE_GLUE_H

@@ -7,15 +7,16 @@
 
 #ifdef HAVE_LIBSIGROKDECODE
 
-#include <dlfcn.h>
 #include <string.h>
 
 #include <libsigrokdecode/libsigrokdecode.h>
 
+#include "os/process.h"
+
 /* Looked up in the host, not linked: it may carry its own copies of both libraries. */
 static bool host_version_is(const char *function, const char *expected)
 {
-    const char *(*get)(void) = (const char *(*)(void))dlsym(RTLD_DEFAULT, function);
+    const char *(*get)(void) = (const char *(*)(void))os_library_symbol(NULL, function);
     return get != NULL && strcmp(get(), expected) == 0;
 }
 
@@ -27,7 +28,7 @@ struct srd_decoder_inst *glue_instance_find(const void *python_object)
         return NULL;
     }
     /* decode() runs on a thread that was started with the instance as its argument. */
-    GThread *(*this_thread)(void) = (GThread * (*)(void)) dlsym(RTLD_DEFAULT, "g_thread_self");
+    GThread *(*this_thread)(void) = (GThread * (*)(void)) os_library_symbol(NULL, "g_thread_self");
     struct srd_decoder_inst *instance = this_thread != NULL ? this_thread()->data : NULL;
     if (instance == NULL || instance->py_inst != python_object ||
         instance->data_unitsize > SCS_MAX_CHANNELS / 8) {

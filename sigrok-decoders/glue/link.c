@@ -14,16 +14,16 @@ struct glue_link {
 /* Where its bytes are, counted over all records. Python turns that into samples. */
 static void add_place(packet_writer *packets, uint64_t position, uint64_t length)
 {
-    packet_number(packets, "position", (int64_t)position);
-    packet_number(packets, "bus_length", (int64_t)length);
+    json_number(&packets->view, "position", (int64_t)position);
+    json_number(&packets->view, "bus_length", (int64_t)length);
 }
 
 static void add_task(packet_writer *packets, const scs_command *command)
 {
-    packet_number(packets, "number", (int64_t)command->number);
-    packet_number(packets, "lun", command->lun);
-    packet_number(packets, "tag", command->tag);
-    packet_text(packets, "name", command->name);
+    json_number(&packets->view, "number", (int64_t)command->number);
+    json_number(&packets->view, "lun", command->lun);
+    json_number(&packets->view, "tag", command->tag);
+    json_string(&packets->view, "name", command->name);
 }
 
 static void add_message(packet_writer *packets, const scs_message *message)
@@ -31,7 +31,7 @@ static void add_message(packet_writer *packets, const scs_message *message)
     packet_layout layout;
     scs_visitor visitor = packet_layout_begin(packets, &layout);
     scs_message_walk(message, &visitor);
-    packet_layout_end(packets);
+    json_end(&packets->view);
     add_place(packets, message->position, message->length);
     packet_bytes(packets, "bytes", message->bytes, message->length);
 }
@@ -43,7 +43,7 @@ static void add_unit(packet_writer *packets, const scs_unit *unit)
     if (unit->bytes != NULL) {
         scs_unit_walk(unit, &visitor);
     }
-    packet_layout_end(packets);
+    json_end(&packets->view);
     add_place(packets, unit->position, unit->bus_length);
     packet_bytes(packets, "bytes", unit->bytes, unit->length);
 }
@@ -53,7 +53,7 @@ static void add_cdb(packet_writer *packets, const scs_command *command)
     packet_layout layout;
     scs_visitor visitor = packet_layout_begin(packets, &layout);
     scs_cdb_walk(command->cdb, command->cdb_length, command->device_type, &visitor);
-    packet_layout_end(packets);
+    json_end(&packets->view);
     add_place(packets, command->cdb_position, command->cdb_length);
     add_task(packets, command);
     packet_bytes(packets, "cdb", command->cdb, command->cdb_length);
@@ -65,9 +65,10 @@ static void add_data(packet_writer *packets, const scs_data *data)
     scs_cdb_info cdb = scs_cdb_parse(command->cdb, command->cdb_length, command->device_type);
     add_place(packets, data->position, data->length);
     add_task(packets, command);
-    packet_text(packets, "direction", data->in ? "in" : "out");
-    packet_number(packets, "offset", (int64_t)data->offset);
-    packet_flag(packets, "may_have_fields", !cdb.is_block_io && data->offset < SCS_PAYLOAD_DATA);
+    json_string(&packets->view, "direction", data->in ? "in" : "out");
+    json_number(&packets->view, "offset", (int64_t)data->offset);
+    json_flag(&packets->view, "may_have_fields",
+              !cdb.is_block_io && data->offset < SCS_PAYLOAD_DATA);
     packet_bytes(packets, "bytes", data->bytes, data->length);
 }
 
@@ -76,8 +77,8 @@ static void add_command(packet_writer *packets, const scs_command *command)
     packet_layout layout;
     scs_visitor visitor = packet_layout_begin(packets, &layout);
     printer_walk_payload(command, &visitor);
-    packet_layout_end(packets);
-    add_task(packets, command);
+    json_end(&packets->view);
+    json_count(&packets->view, "number", command->number);
     if (command->cdb_length > 0) {
         packet_bytes(packets, "cdb", command->cdb, command->cdb_length);
     }

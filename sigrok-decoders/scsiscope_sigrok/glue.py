@@ -81,13 +81,11 @@ class Stage:
         packets = []
         packet: Packet = {}
         for name, content in self._parts:
-            if name in (b"json", b"view"):
-                packet = {**json.loads(content), **packet}
+            if name == b"view":
+                packets.append(dict(json.loads(content), **packet))
+                packet = {}
             else:
                 packet[name.decode()] = content
-            if name == b"view":
-                packets.append(packet)
-                packet = {}
         self._parts.clear()
         return packets
 

@@ -6,6 +6,7 @@
 
 #include "cli/input.h"
 #include "io/escape.h"
+#include "io/json.h"
 #include "io/outfile.h"
 #include "io/units.h"
 #include "scsiscope/receiver.h"
@@ -175,7 +176,7 @@ static void print_rate(const survey *self)
     printf("%s", verdict == RATE_UNKNOWN ? "too little traffic to judge" : rate_words[verdict]);
     if (shortest_ps != 0) {
         printf("; the shortest pulse of REQ or ACK is %s",
-               units_format_time(shortest_ps, text, sizeof text));
+               scs_format_time(shortest_ps, text, sizeof text));
     }
     printf(verdict >= RATE_MARGINAL ? "; sample faster\n" : "\n");
 }
@@ -216,56 +217,60 @@ static void print_text(const survey *self)
     }
 }
 
-static void print_json_lines(const char *key, uint64_t lines)
+static void print_json_lines(json_writer *out, const char *key, uint64_t lines)
 {
-    printf(",\"%s\":[", key);
-    for (const char *comma = ""; lines != 0; lines &= lines - 1, comma = ",") {
-        printf("%s\"%s\"", comma, scs_line_name(__builtin_ctzll(lines)));
+    json_list(out, key);
+    for (; lines != 0; lines &= lines - 1) {
+        json_string(out, NULL, scs_line_name(__builtin_ctzll(lines)));
     }
-    putchar(']');
+    json_end(out);
 }
 
-static void print_json_channel(const survey *self, size_t channel)
+static void open_json_channel(json_writer *out, const char *key, const survey *self, size_t channel)
 {
-    const char *name = self->info->channel_names[channel];
-    printf("\"channel\":%zu,\"edges\":%" PRIu64 ",\"name\":", channel,
-           self->channels[channel].edges);
-    escape_json(stdout, name, strlen(name));
+    json_object(out, key);
+    json_count(out, "channel", channel);
+    json_count(out, "edges", self->channels[channel].edges);
+    json_string(out, "name", self->info->channel_names[channel]);
 }
 
 static void print_json(const survey *self)
 {
     const scs_wiring *wiring = self->wiring;
-    const char *comma = "";
-    printf("{\"type\":\"wiring\",\"lines\":{");
-    for (uint64_t left = wiring->lines; left != 0; left &= left - 1, comma = ",") {
+    json_writer out = {stdout};
+    json_object(&out, NULL);
+    json_string(&out, "type", "wiring");
+    json_object(&out, "lines");
+    for (uint64_t left = wiring->lines; left != 0; left &= left - 1) {
         size_t line = (size_t)__builtin_ctzll(left);
-        printf("%s\"%s\":{", comma, scs_line_name(line));
-        print_json_channel(self, wiring->channel[line]);
-        printf(",\"active\":\"%s\",\"found_by\":\"%s\",\"confidence\":\"%s\"}",
-               polarity(wiring, line), origin(wiring, line), confidence(wiring, line));
+        open_json_channel(&out, scs_line_name(line), self, wiring->channel[line]);
+        json_string(&out, "active", polarity(wiring, line));
+        json_string(&out, "found_by", origin(wiring, line));
+        json_string(&out, "confidence", confidence(wiring, line));
+        json_end(&out);
     }
-    printf("},\"unused\":[");
-    comma = "";
-    for (uint64_t left = unused_channels(self); left != 0; left &= left - 1, comma = ",") {
-        printf("%s{", comma);
-        print_json_channel(self, (size_t)__builtin_ctzll(left));
-        putchar('}');
+    json_end(&out);
+    json_list(&out, "unused");
+    for (uint64_t left = unused_channels(self); left != 0; left &= left - 1) {
+        open_json_channel(&out, NULL, self, (size_t)__builtin_ctzll(left));
+        json_end(&out);
     }
-    putchar(']');
-    print_json_lines("in_doubt", wiring->doubtful | wiring->contradicted);
-    print_json_lines("missing", missing_lines(self));
-    print_json_lines("dead", dead_lines(self));
+    json_end(&out);
+    print_json_lines(&out, "in_doubt", wiring->doubtful | wiring->contradicted);
+    print_json_lines(&out, "missing", missing_lines(self));
+    print_json_lines(&out, "dead", dead_lines(self));
     uint64_t shortest_ps;
     rate_verdict verdict = judge_rate(self, &shortest_ps);
-    printf(sample_rate(self) != 0 ? ",\"sample_rate\":%" PRIu64 : ",\"sample_rate\":null",
-           sample_rate(self));
-    printf(shortest_ps != 0 ? ",\"shortest_strobe_ns\":%.3f" : ",\"shortest_strobe_ns\":null",
-           (double)shortest_ps / SCS_NS);
-    printf(",\"sample_rate_estimated\":%s,\"sample_rate_verdict\":\"%s\",\"assumptions\":",
-           wiring->period_estimated ? "true" : "false", rate_words[verdict]);
-    escape_json(stdout, self->assumptions, strlen(self->assumptions));
-    printf("}\n");
+    json_known(&out, "sample_rate", sample_rate(self) != 0, sample_rate(self));
+    if (shortest_ps != 0) {
+        json_thousandths(&out, "shortest_strobe_ns", shortest_ps);
+    } else {
+        json_null(&out, "shortest_strobe_ns");
+    }
+    json_flag(&out, "sample_rate_estimated", wiring->period_estimated);
+    json_string(&out, "sample_rate_verdict", rate_words[verdict]);
+    json_string(&out, "assumptions", self->assumptions);
+    json_end(&out);
 }
 
 /* Whether a map can call the channel by its name, with no quotes and no other meaning. */

@@ -26,6 +26,10 @@ typedef struct scs_receiver scs_receiver;
 /* NULL if out of memory. A bad map or polarity makes every later call return SCS_BAD_INPUT. */
 scs_receiver *scs_receiver_new(const scs_receiver_config *config, scs_record_fn on_record,
                                void *context);
+/* The same, for a map from a file: a fault in the map is told under this name, if not NULL. */
+scs_receiver *scs_receiver_new_with_map_name(const scs_receiver_config *config,
+                                             const char *map_name, scs_record_fn on_record,
+                                             void *context);
 void scs_receiver_free(scs_receiver *receiver);
 
 /*

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "wiring/order.h"
+#include "wiring/infer/data_order.h"
 #include "wiring/sets.h"
 
 enum {

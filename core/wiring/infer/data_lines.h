@@ -1,9 +1,9 @@
 /* The data and parity lines, once the control lines are known. */
-#ifndef WIRING_DATA_H
-#define WIRING_DATA_H
+#ifndef WIRING_INFER_DATA_LINES_H
+#define WIRING_INFER_DATA_LINES_H
 
-#include "wiring/decide.h"
-#include "wiring/evidence.h"
+#include "wiring/infer/byte_samples.h"
+#include "wiring/infer/decide.h"
 
 /* What the steps of one decision share. */
 typedef struct {
@@ -12,11 +12,11 @@ typedef struct {
     excerpt_activity activity; /* measured only if there are spare channels */
     uint64_t spare;
     traffic seen;
-    evidence facts;
-    wiring_verdict *verdict;
-} wiring_inquiry;
+    byte_samples facts;
+    wiring_decision *decision;
+} inference;
 
 /* Checks the named data lines, sets their polarity, and looks for the missing ones. */
-scs_status data_lines_decide(wiring_inquiry *inquiry);
+scs_status data_lines_decide(inference *self);
 
 #endif

@@ -1,4 +1,4 @@
-#include "wiring/traffic.h"
+#include "wiring/infer/traffic.h"
 
 #include "wiring/sets.h"
 

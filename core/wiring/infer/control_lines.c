@@ -1,24 +1,14 @@
-/*
- * REQ and ACK are two busy channels with as many edges as each other. BSY holds one level at all
- * their edges. The phase lines are the three channels that turn the handshakes into a likely
- * sequence of phases. A few candidates for each are tried in every combination.
- */
-#include "wiring/control.h"
+#include "wiring/infer/control_lines.h"
 
 #include <stdlib.h>
 
 #include "scsiscope/bus.h"
-#include "wiring/contest.h"
-#include "wiring/handshakes.h"
+#include "wiring/infer/best_scores.h"
+#include "wiring/infer/handshakes.h"
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
 enum { MOST_PAIRS = 4, MOST_LONE_STROBES = 3, MOST_BSY = 5, MOST_PHASE_CANDIDATES = 10 };
-
-/* In bits. One whole command scores about 20, before the strobes' pairing is added. */
-#define CREDIBLE 7
-#define CONVINCING 14
-#define CLEAR_LEAD 5
-#define ODD_POLARITY 6
 
 enum { IO, CD, MSG, BSY, REQ, ACK, ROLE_COUNT };
 static const scs_line role_lines[ROLE_COUNT] = {SCS_IO, SCS_CD, SCS_MSG, SCS_BSY, SCS_REQ, SCS_ACK};
@@ -27,7 +17,7 @@ typedef struct {
     int channel[ROLE_COUNT];
     double score;
     double pairing;
-    uint64_t unproven; /* lines that no other guess may contest, but that show too little */
+    uint64_t unproven; /* lines that no other guess may rival, but that show too little */
 } control_guess;
 
 typedef struct {
@@ -39,7 +29,7 @@ typedef struct {
     int given[ROLE_COUNT];
     double edges[SCS_MAX_CHANNELS];
     handshakes seen;
-    contest contests[ROLE_COUNT];
+    best_scores by_role[ROLE_COUNT];
     control_guess best;
 } control_search;
 
@@ -69,10 +59,10 @@ static uint64_t best_few(uint64_t channels, const double *ranks, int count)
     return few;
 }
 
-static double conduct(const control_search *self, const handshake_guess *guess, int channel)
+static double channel_score(const control_search *self, const handshake_guess *guess, int channel)
 {
     bool usual = set_has(self->seen.idle, channel) != guess->bsy_high;
-    return -self->seen.misconduct[channel] - (usual ? 0 : ODD_POLARITY);
+    return self->seen.penalty[channel] + (usual ? 0 : ODD_POLARITY);
 }
 
 static uint64_t phase_candidates(const control_search *self, const handshake_guess *guess)
@@ -81,7 +71,8 @@ static uint64_t phase_candidates(const control_search *self, const handshake_gue
     uint64_t free_channels =
         self->spare & ~(SCS_BIT(guess->strobe) | set_of(guess->partner) | SCS_BIT(guess->bsy));
     for (int channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
-        ranks[channel] = conduct(self, guess, channel) - self->seen.flip_count[channel] / 8.0 -
+        ranks[channel] = channel_score(self, guess, channel) -
+                         self->seen.flip_count[channel] / 8.0 -
                          (set_has(self->activity->moving, channel) ? 0.1 : 0);
     }
     /* A phase line may not have been asserted yet; any channel that was not will stand for it. */
@@ -94,11 +85,11 @@ static void consider(control_search *self, const handshake_guess *guess, control
     candidate.score += handshakes_score(&self->seen, candidate.channel);
     for (int role = IO; role <= MSG; role++) {
         int channel = candidate.channel[role];
-        candidate.score += conduct(self, guess, channel);
+        candidate.score += channel_score(self, guess, channel);
         candidate.unproven |= set_has(self->seen.asserted, channel) ? 0 : SCS_BIT(role_lines[role]);
     }
     for (int role = 0; role < ROLE_COUNT; role++) {
-        contest_enter(&self->contests[role], candidate.channel[role], candidate.score);
+        best_scores_add(&self->by_role[role], candidate.channel[role], candidate.score);
     }
     if (candidate.score > self->best.score) {
         self->best = candidate;
@@ -119,10 +110,10 @@ static control_guess begin_guess(const control_search *self, const handshake_gue
     }
     begun.channel[is_req ? REQ : ACK] = guess->strobe;
     begun.channel[is_req ? ACK : REQ] = guess->partner;
-    begun.score =
-        seen->pairing + conduct(self, guess, guess->strobe) - 6.0 * (double)seen->hasty_starts;
+    begun.score = seen->pairing + channel_score(self, guess, guess->strobe) +
+                  HASTY_START * (double)seen->hasty_starts;
     if (guess->partner != SCS_UNKNOWN) {
-        begun.score += conduct(self, guess, guess->partner);
+        begun.score += channel_score(self, guess, guess->partner);
     }
     begun.unproven |= set_has(self->activity->moving, guess->bsy) ? 0 : SCS_BIT(SCS_BSY);
     return begun;
@@ -173,7 +164,7 @@ static void try_strobes(control_search *self, int strobe, int partner)
     }
     while (candidates != 0) {
         int bsy = take_best(&candidates, ranks);
-        if (set_has(self->activity->moving, bsy) || !reaches(&self->best, CONVINCING) ||
+        if (set_has(self->activity->moving, bsy) || !reaches(&self->best, PHASES_CONVINCING) ||
             bsy == self->given[BSY]) {
             try_phase_lines(self, &(handshake_guess){strobe, partner, bsy, set_has(high, bsy)});
         }
@@ -212,7 +203,7 @@ static double next_pair(const control_search *self, uint64_t firsts, uint64_t se
 
 static bool has_good_pair(const control_search *self)
 {
-    return reaches(&self->best, CONVINCING) && self->best.pairing > 0;
+    return reaches(&self->best, PHASES_CONVINCING) && self->best.pairing > 0;
 }
 
 static void try_all_strobes(control_search *self)
@@ -257,8 +248,8 @@ static void adopt(const control_search *self, scs_wiring *wiring)
         }
         wiring_connect(wiring, role_lines[role], channel);
         wiring->inferred |= line;
-        double lead = best->score - contest_runner_up(&self->contests[role], channel);
-        wiring->doubtful |= lead < CLEAR_LEAD || !reaches(best, CONVINCING) ? line : 0;
+        double lead = best->score - best_scores_runner_up(&self->by_role[role], channel);
+        wiring->doubtful |= lead < CONTROL_LEAD || !reaches(best, PHASES_CONVINCING) ? line : 0;
     }
     wiring->doubtful |= best->unproven & self->wanted;
 }
@@ -281,13 +272,13 @@ scs_status control_find(const excerpt *source, const excerpt_activity *activity,
     self->best = (control_guess){.score = -INFINITY};
     for (int role = 0; role < ROLE_COUNT; role++) {
         self->given[role] = set_first(wiring_bit(wiring, role_lines[role]));
-        contest_open(&self->contests[role]);
+        best_scores_clear(&self->by_role[role]);
     }
     for (int channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
         self->edges[channel] = activity->edges[channel];
     }
     try_all_strobes(self);
-    if (reaches(&self->best, CREDIBLE)) {
+    if (reaches(&self->best, PHASES_CREDIBLE)) {
         adopt(self, wiring);
     }
     free(self);

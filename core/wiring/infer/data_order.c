@@ -2,14 +2,11 @@
  * Climbs from many starts, swapping two channels at a time, to the order whose bytes look most like
  * SCSI. The runners-up met on the way show which lines the traffic leaves open.
  */
-#include "wiring/order.h"
+#include "wiring/infer/data_order.h"
 
-#include "wiring/contest.h"
+#include "wiring/infer/best_scores.h"
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
-
-/* In bits. */
-#define CLEAR_LEAD 9.0
-#define IN_A_ROW 12.0 /* people mostly clip a byte's probes on in order, one way or the other */
 
 enum { MOST_PLACES = SLOT_COUNT + SCS_MAX_CHANNELS };
 
@@ -27,7 +24,7 @@ typedef struct {
     int slot_count;
     int place_count;
     uint32_t random;
-    contest contests[SLOT_COUNT];
+    best_scores by_role[SLOT_COUNT];
     double best_firm[2]; /* of each polarity */
 } order_climb;
 
@@ -78,24 +75,25 @@ static bool is_in_a_row(const byte_guess *guess, int lane)
 
 static void evaluate(order_climb *self, arrangement *order)
 {
-    const data_conduct *conduct = self->problem->conduct;
+    const data_channels *candidates = self->problem->candidates;
     byte_guess guess = guess_of(self, order);
-    byte_score score = evidence_score(self->problem->facts, &guess);
+    byte_score score = samples_score(self->problem->facts, &guess);
     for (int place = 0; place < self->slot_count; place++) {
         int slot = self->slots[place];
         int channel = order->channel[place];
         if (channel == SCS_UNKNOWN) {
             continue;
         }
-        /* A parity line must earn its place by being right. */
-        score.firm += conduct->belonging[channel] * (slot < SLOT_DBP ? 1 : 0.6);
-        score.firm -= slot >= 8 && slot < SLOT_DBP && set_has(conduct->narrow, channel) ? 40 : 0;
+        score.firm += candidates->belonging[channel] * (slot < SLOT_DBP ? 1 : PARITY_SHARE);
+        score.firm += is_upper(slot) && slot != SLOT_DBP1 && set_has(candidates->narrow, channel)
+                          ? NARROW_IN_UPPER
+                          : 0;
     }
     order->firm = score.firm;
     score.hint += IN_A_ROW * (is_in_a_row(&guess, 0) + is_in_a_row(&guess, 8));
     order->total = score.firm + score.hint;
     for (int place = 0; place < self->slot_count; place++) {
-        contest_enter(&self->contests[place], order->channel[place], score.firm);
+        best_scores_add(&self->by_role[place], order->channel[place], score.firm);
     }
     self->best_firm[order->active_high] = fmax(self->best_firm[order->active_high], score.firm);
 }
@@ -130,7 +128,7 @@ static arrangement first_arrangement(order_climb *self, bool active_high)
 {
     arrangement order = {.active_high = active_high};
     uint64_t left = self->problem->channels;
-    uint64_t narrow = self->problem->conduct->narrow;
+    uint64_t narrow = self->problem->candidates->narrow;
     bool wide = (self->problem->open & UPPER_BYTE) != 0;
     for (int upper = 0; upper < 2; upper++) {
         for (int place = 0; place < self->slot_count; place++) {
@@ -216,7 +214,7 @@ order_answer order_search(const order_problem *problem)
     order_climb self = {.problem = problem, .best_firm = {-INFINITY, -INFINITY}};
     for (uint64_t left = problem->open; left != 0; self.slot_count++) {
         self.slots[self.slot_count] = set_take(&left);
-        contest_open(&self.contests[self.slot_count]);
+        best_scores_clear(&self.by_role[self.slot_count]);
     }
     arrangement best[2] = {{.total = -INFINITY}, {.total = -INFINITY}};
     int trial = problem->rounds < TRIAL_ROUNDS ? problem->rounds : TRIAL_ROUNDS;
@@ -228,7 +226,7 @@ order_answer order_search(const order_problem *problem)
         }
     }
     for (int high = 0; high < 2; high++) {
-        if (problem->may_be[high] && best[high].total > best[!high].total - 4 * CLEAR_LEAD) {
+        if (problem->may_be[high] && best[high].total > best[!high].total - 4 * ORDER_LEAD) {
             improve(&self, &best[high], problem->rounds - trial);
             try_rows(&self, &best[high], 0);
             try_rows(&self, &best[high], 8);
@@ -236,11 +234,11 @@ order_answer order_search(const order_problem *problem)
     }
     const arrangement *winner = &best[best[1].total > best[0].total];
     order_answer answer = {guess_of(&self, winner), winner->active_high, winner->firm};
-    answer.polarity_doubtful = winner->firm - self.best_firm[!winner->active_high] < CLEAR_LEAD;
+    answer.polarity_doubtful = winner->firm - self.best_firm[!winner->active_high] < ORDER_LEAD;
     for (int place = 0; place < self.slot_count; place++) {
         double lead =
-            winner->firm - contest_runner_up(&self.contests[place], winner->channel[place]);
-        answer.doubtful |= lead < CLEAR_LEAD ? 1U << self.slots[place] : 0;
+            winner->firm - best_scores_runner_up(&self.by_role[place], winner->channel[place]);
+        answer.doubtful |= lead < ORDER_LEAD ? 1U << self.slots[place] : 0;
     }
     /* Where most of a byte is open, the few lines that seem settled rest on little. */
     const uint32_t lanes[] = {0xff | 1U << SLOT_DBP, 0xff00 | 1U << SLOT_DBP1};

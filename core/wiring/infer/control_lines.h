@@ -1,10 +1,10 @@
 /* The control lines, from the signals. */
-#ifndef WIRING_CONTROL_H
-#define WIRING_CONTROL_H
+#ifndef WIRING_INFER_CONTROL_LINES_H
+#define WIRING_INFER_CONTROL_LINES_H
 
 #include "scsiscope/wiring.h"
-#include "wiring/excerpt.h"
-#include "wiring/traffic.h"
+#include "wiring/infer/excerpt.h"
+#include "wiring/infer/traffic.h"
 
 /* The lines that control_find() looks for. */
 #define HANDSHAKE_LINES (PHASE_LINES | STROBE_LINES | SCS_BIT(SCS_BSY))
@@ -18,7 +18,7 @@ scs_status control_find(const excerpt *source, const excerpt_activity *activity,
                         uint64_t wanted, scs_wiring *wiring);
 
 /* The same for SEL, ATN and RST, given the traffic that the other control lines show. */
-void control_find_minor(const excerpt *source, const traffic *seen, uint64_t spare, uint64_t wanted,
-                        scs_wiring *wiring);
+void control_find_sel_atn_rst(const excerpt *source, const traffic *seen, uint64_t spare,
+                              uint64_t wanted, scs_wiring *wiring);
 
 #endif

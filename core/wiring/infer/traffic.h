@@ -2,12 +2,12 @@
  * A rough reading of an excerpt by its control lines alone: the phases, and the level of every
  * channel at each transfer. The data lines are worked out from it.
  */
-#ifndef WIRING_TRAFFIC_H
-#define WIRING_TRAFFIC_H
+#ifndef WIRING_INFER_TRAFFIC_H
+#define WIRING_INFER_TRAFFIC_H
 
 #include "scsiscope/record.h"
 #include "scsiscope/wiring.h"
-#include "wiring/excerpt.h"
+#include "wiring/infer/excerpt.h"
 
 enum { TRAFFIC_MOST_PHASES = 2048, TRAFFIC_MOST_SAMPLES = 32768 };
 

@@ -1,6 +1,6 @@
 /* The start of a recording, from which the wiring is worked out. */
-#ifndef WIRING_EXCERPT_H
-#define WIRING_EXCERPT_H
+#ifndef WIRING_INFER_EXCERPT_H
+#define WIRING_INFER_EXCERPT_H
 
 #include "scsiscope/lines.h"
 

@@ -1,9 +1,9 @@
 /* The polarity of the control lines, from the signals. */
-#ifndef WIRING_POLARITY_H
-#define WIRING_POLARITY_H
+#ifndef WIRING_INFER_CONTROL_POLARITY_H
+#define WIRING_INFER_CONTROL_POLARITY_H
 
 #include "scsiscope/wiring.h"
-#include "wiring/excerpt.h"
+#include "wiring/infer/excerpt.h"
 
 /*
  * Sets the polarity of each control line that is not `forced`. Returns whether the excerpt showed

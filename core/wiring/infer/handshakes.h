@@ -1,8 +1,8 @@
 /* An excerpt as it looks under one guess of the strobes and BSY, to try phase lines against. */
-#ifndef WIRING_HANDSHAKES_H
-#define WIRING_HANDSHAKES_H
+#ifndef WIRING_INFER_HANDSHAKES_H
+#define WIRING_INFER_HANDSHAKES_H
 
-#include "wiring/excerpt.h"
+#include "wiring/infer/excerpt.h"
 
 enum { HANDSHAKE_WORDS = 2048, MOST_HANDSHAKES = HANDSHAKE_WORDS * 64 };
 
@@ -22,8 +22,8 @@ typedef struct {
     uint64_t hurried[HANDSHAKE_WORDS]; /* it came too soon to be asynchronous */
     bool closed;                       /* bus free follows the last */
     uint64_t asserted;                 /* the channels that some handshake found asserted */
-    /* How often each channel did what a phase line must not. */
-    double misconduct[SCS_MAX_CHANNELS];
+    /* What each channel loses by doing what a phase line must not. */
+    double penalty[SCS_MAX_CHANNELS];
     uint32_t flip_count[SCS_MAX_CHANNELS];
     size_t hasty_starts; /* connections whose first strobe came before the bus had settled */
     double pairing;      /* how well the partner answers the strobe; negative if it does not */

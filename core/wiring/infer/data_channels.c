@@ -1,7 +1,8 @@
-#include "wiring/conduct.h"
+#include "wiring/infer/data_channels.h"
 
 #include <math.h>
 
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
 typedef struct {
@@ -72,20 +73,21 @@ static uint64_t varied_in(const traffic *seen, bool narrow_only)
     return ever_high & ever_low;
 }
 
-void conduct_judge(data_conduct *out, const excerpt *source, const traffic *seen,
-                   const scs_wiring *wiring, uint64_t channels)
+void data_channels_find(data_channels *out, const excerpt *source, const traffic *seen,
+                        const scs_wiring *wiring, uint64_t channels)
 {
     channel_record records[SCS_MAX_CHANNELS] = {{0}};
     watch_edges(records, source, wiring, channels);
-    *out = (data_conduct){.varied = varied_in(seen, false) & channels};
+    *out = (data_channels){.varied = varied_in(seen, false) & channels};
     for (int channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
         const channel_record *record = &records[channel];
         if (record->wrong >= 3 && record->wrong >= record->edges / 8) {
             out->foreign |= SCS_BIT(channel);
         } else if (set_has(out->varied, channel)) {
             double company = (double)record->accompanied / record->edges;
-            out->sociable |= company >= 0.3 ? SCS_BIT(channel) : 0;
-            out->belonging[channel] = 4 + fmin(4.0 * record->accompanied, 60 * fmin(company, 0.5));
+            out->in_step |= company >= 0.3 ? SCS_BIT(channel) : 0;
+            out->belonging[channel] = VARIES + fmin(VARIES * (double)record->accompanied,
+                                                    IN_STEP_MOST * fmin(2 * company, 1));
         }
     }
     out->varied &= ~out->foreign;

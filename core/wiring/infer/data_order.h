@@ -1,13 +1,13 @@
 /* The order of the data lines, from the bytes that each order would give. */
-#ifndef WIRING_ORDER_H
-#define WIRING_ORDER_H
+#ifndef WIRING_INFER_DATA_ORDER_H
+#define WIRING_INFER_DATA_ORDER_H
 
-#include "wiring/conduct.h"
-#include "wiring/evidence.h"
+#include "wiring/infer/byte_samples.h"
+#include "wiring/infer/data_channels.h"
 
 typedef struct {
-    const evidence *facts;
-    const data_conduct *conduct;
+    const byte_samples *facts;
+    const data_channels *candidates;
     byte_guess given;  /* the slots that are not open, and their polarity */
     uint32_t open;     /* the slots to fill */
     uint64_t channels; /* with which */

@@ -1,42 +1,39 @@
-/*
- * Names and the map come first. The lines that they leave open are looked for in turn, each step
- * resting on the one before: handshakes and phases, polarity, the other control lines, data.
- */
-#include "wiring/decide.h"
+/* Takes the steps of ../README.md in turn. */
+#include "wiring/infer/decide.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "wiring/control.h"
-#include "wiring/data.h"
-#include "wiring/polarity.h"
+#include "wiring/infer/control_lines.h"
+#include "wiring/infer/control_polarity.h"
+#include "wiring/infer/data_lines.h"
 #include "wiring/sets.h"
 
-#define MINOR_LINES (SCS_BIT(SCS_SEL) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST))
+#define SEL_ATN_RST (SCS_BIT(SCS_SEL) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST))
 
-void wiring_contradict(wiring_verdict *verdict, const scs_wiring *likelier)
+void wiring_contradict(wiring_decision *decision, const scs_wiring *likelier)
 {
-    verdict->wiring.contradicted |= likelier->lines;
+    decision->wiring.contradicted |= likelier->lines;
     for (uint64_t left = likelier->lines; left != 0;) {
         int line = set_take(&left);
-        wiring_connect(&verdict->likelier, line, likelier->channel[line]);
+        wiring_connect(&decision->likelier, line, likelier->channel[line]);
     }
 }
 
-static uint64_t missing(const wiring_inquiry *self, uint64_t lines)
+static uint64_t missing(const inference *self, uint64_t lines)
 {
-    return lines & ~self->verdict->wiring.lines & ~self->plan->barred;
+    return lines & ~self->decision->wiring.lines & ~self->plan->barred;
 }
 
-static void drop_used_channels(wiring_inquiry *self)
+static void drop_used_channels(inference *self)
 {
-    self->spare &= ~scs_wiring_channels(&self->verdict->wiring, ALL_LINES);
+    self->spare &= ~scs_wiring_channels(&self->decision->wiring, ALL_LINES);
 }
 
 /* Where channels that claim one line differ, the signals must choose. Returns those lines. */
-static uint64_t open_contested_lines(wiring_inquiry *self)
+static uint64_t open_contested_lines(inference *self)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     uint64_t contested = 0;
     for (int line = 0; line < SCS_LINE_COUNT; line++) {
         for (uint64_t left = self->plan->rivals[line]; left != 0;) {
@@ -51,9 +48,9 @@ static uint64_t open_contested_lines(wiring_inquiry *self)
 }
 
 /* A contested line that the signals did not find goes to the busiest of its claimants. */
-static void close_contested_lines(wiring_inquiry *self, uint64_t contested)
+static void close_contested_lines(inference *self, uint64_t contested)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     drop_used_channels(self);
     for (uint64_t lines = contested & ~wiring->lines; lines != 0;) {
         int line = set_take(&lines);
@@ -73,10 +70,10 @@ static void close_contested_lines(wiring_inquiry *self, uint64_t contested)
 }
 
 /* Finds the control lines afresh among the channels named for them, and compares. */
-static scs_status check_control_names(wiring_inquiry *self)
+static scs_status check_control_names(inference *self)
 {
     enum { ENOUGH_CHANGES = 16384 };
-    const scs_wiring *wiring = &self->verdict->wiring;
+    const scs_wiring *wiring = &self->decision->wiring;
     uint64_t channels = scs_wiring_channels(wiring, MAIN_LINES);
     excerpt start = self->source;
     if (start.count > ENOUGH_CHANGES) {
@@ -102,12 +99,12 @@ static scs_status check_control_names(wiring_inquiry *self)
     if ((taken & wiring_bit(wiring, SCS_SEL)) != 0 && set_size(given_up) == 1) {
         wiring_connect(&likelier, SCS_SEL, set_first(given_up));
     }
-    wiring_contradict(self->verdict, &likelier);
+    wiring_contradict(self->decision, &likelier);
     return SCS_OK;
 }
 
 /* Before the bus is understood, the one thing that can be told apart is a fast lone clock. */
-static uint64_t busiest_clock(const wiring_inquiry *self)
+static uint64_t busiest_clock(const inference *self)
 {
     const excerpt_activity *activity = &self->activity;
     uint32_t most = 0;
@@ -133,38 +130,38 @@ static uint64_t busiest_clock(const wiring_inquiry *self)
     return clocks;
 }
 
-static void read_traffic(wiring_inquiry *self)
+static void read_traffic(inference *self)
 {
-    wiring_verdict *verdict = self->verdict;
-    verdict->wiring.doubtful_polarity = 0;
-    verdict->sure = polarity_of_control(&self->source, &verdict->wiring, self->plan->forced);
-    traffic_read(&self->seen, &self->source, &verdict->wiring);
-    verdict->has_transfers = self->seen.sample_count > 0;
+    wiring_decision *decision = self->decision;
+    decision->wiring.doubtful_polarity = 0;
+    decision->sure = polarity_of_control(&self->source, &decision->wiring, self->plan->forced);
+    traffic_read(&self->seen, &self->source, &decision->wiring);
+    decision->has_transfers = self->seen.sample_count > 0;
 }
 
-static scs_status find_control_lines(wiring_inquiry *self, uint64_t contested)
+static scs_status find_control_lines(inference *self, uint64_t contested)
 {
-    wiring_verdict *verdict = self->verdict;
-    scs_wiring *wiring = &verdict->wiring;
+    wiring_decision *decision = self->decision;
+    scs_wiring *wiring = &decision->wiring;
     uint64_t wanted = missing(self, HANDSHAKE_LINES);
     if (wanted != 0 && self->spare != 0 &&
         control_find(&self->source, &self->activity, self->spare, wanted, wiring) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
     close_contested_lines(self, contested & HANDSHAKE_LINES);
-    verdict->usable = scs_bus_lines_suffice(wiring->lines);
-    if (!verdict->usable) {
-        verdict->foreign = busiest_clock(self);
+    decision->usable = scs_bus_lines_suffice(wiring->lines);
+    if (!decision->usable) {
+        decision->foreign = busiest_clock(self);
         return SCS_OK;
     }
     read_traffic(self);
-    wanted = missing(self, MINOR_LINES);
+    wanted = missing(self, SEL_ATN_RST);
     if (wanted != 0 && self->spare != 0) {
         uint64_t given_high = wiring->active_high & self->plan->forced;
-        control_find_minor(&self->source, &self->seen, self->spare & ~self->activity.clocks, wanted,
-                           wiring);
+        control_find_sel_atn_rst(&self->source, &self->seen, self->spare & ~self->activity.clocks,
+                                 wanted, wiring);
         wiring->active_high = (wiring->active_high & ~self->plan->forced) | given_high;
-        close_contested_lines(self, contested & MINOR_LINES);
+        close_contested_lines(self, contested & SEL_ATN_RST);
         read_traffic(self);
     }
     return (wiring->lines & HANDSHAKE_LINES & ~wiring->inferred) != 0 ? check_control_names(self)
@@ -172,9 +169,9 @@ static scs_status find_control_lines(wiring_inquiry *self, uint64_t contested)
 }
 
 /* All that was inferred later rests on the handshakes. */
-static void spread_doubt(wiring_inquiry *self)
+static void spread_doubt(inference *self)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     if ((wiring->doubtful & HANDSHAKE_LINES) != 0) {
         bool channels_left = (self->spare & self->activity.moving) != 0;
         wiring->doubtful |=
@@ -182,10 +179,10 @@ static void spread_doubt(wiring_inquiry *self)
     }
 }
 
-static scs_status inquire(wiring_inquiry *self)
+static scs_status infer(inference *self)
 {
-    wiring_verdict *verdict = self->verdict;
-    scs_wiring *wiring = &verdict->wiring;
+    wiring_decision *decision = self->decision;
+    scs_wiring *wiring = &decision->wiring;
     uint64_t contested = open_contested_lines(self);
     /* A strobe that is given must be measured too, if its partner is to be found. */
     uint64_t strobes = self->spare != 0 ? scs_wiring_channels(wiring, STROBE_LINES) : 0;
@@ -193,7 +190,7 @@ static scs_status inquire(wiring_inquiry *self)
     if (find_control_lines(self, contested) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    if (!verdict->usable) {
+    if (!decision->usable) {
         return SCS_OK;
     }
     if (data_lines_decide(self) != SCS_OK) {
@@ -204,18 +201,18 @@ static scs_status inquire(wiring_inquiry *self)
     spread_doubt(self);
 
     /* With so little found, the bytes are yet to come. */
-    bool awaited = missing(self, LOW_BYTE) != 0 && set_size(self->spare & ~verdict->foreign) >= 8;
-    verdict->sure &= !awaited && (wiring->doubtful & (MAIN_LINES | BYTE_LINES)) == 0;
-    verdict->complete =
-        (self->spare & ~verdict->foreign) == 0 ||
-        (wiring->inferred == 0 && missing(self, HANDSHAKE_LINES | MINOR_LINES) == 0);
+    bool awaited = missing(self, LOW_BYTE) != 0 && set_size(self->spare & ~decision->foreign) >= 8;
+    decision->sure &= !awaited && (wiring->doubtful & (MAIN_LINES | BYTE_LINES)) == 0;
+    decision->complete =
+        (self->spare & ~decision->foreign) == 0 ||
+        (wiring->inferred == 0 && missing(self, HANDSHAKE_LINES | SEL_ATN_RST) == 0);
     return SCS_OK;
 }
 
-static scs_status decide_once(const wiring_plan *plan, excerpt source, wiring_verdict *verdict)
+static scs_status decide_once(const wiring_plan *plan, excerpt source, wiring_decision *decision)
 {
-    *verdict = (wiring_verdict){.wiring = plan->given};
-    scs_wiring *wiring = &verdict->wiring;
+    *decision = (wiring_decision){.wiring = plan->given};
+    scs_wiring *wiring = &decision->wiring;
     if (wiring->sample_period_ps == 0) {
         wiring->sample_period_ps = excerpt_sample_period(&source);
         wiring->period_estimated = wiring->sample_period_ps != 0;
@@ -223,23 +220,23 @@ static scs_status decide_once(const wiring_plan *plan, excerpt source, wiring_ve
     /* One sample, or a little ringing; never so long that a phase could hide in it. */
     source.glitch_ps =
         (uint64_t)fmin(fmax(1.5 * (double)wiring->sample_period_ps, 20.0 * SCS_NS), BUS_SETTLE_PS);
-    wiring_inquiry *self = malloc(sizeof *self);
+    inference *self = malloc(sizeof *self);
     if (self == NULL) {
         return SCS_NO_MEMORY;
     }
     self->plan = plan;
     self->source = source;
     self->spare = plan->spare;
-    self->verdict = verdict;
-    scs_status status = inquire(self);
+    self->decision = decision;
+    scs_status status = infer(self);
     free(self);
     return status;
 }
 
-scs_status wiring_decide(const wiring_plan *plan, excerpt source, wiring_verdict *verdict)
+scs_status wiring_decide(const wiring_plan *plan, excerpt source, wiring_decision *decision)
 {
-    scs_status status = decide_once(plan, source, verdict);
-    const scs_wiring *wiring = &verdict->wiring;
+    scs_status status = decide_once(plan, source, decision);
+    const scs_wiring *wiring = &decision->wiring;
     if (status != SCS_OK || !set_has(wiring->inferred, SCS_REQ) ||
         set_has(wiring->lines | plan->barred, SCS_ACK)) {
         return status;
@@ -247,12 +244,12 @@ scs_status wiring_decide(const wiring_plan *plan, excerpt source, wiring_verdict
     /* A lone strobe was taken for REQ. Only the bytes that it clocks can show that it is ACK. */
     wiring_plan without_req = *plan;
     without_req.barred |= SCS_BIT(SCS_REQ);
-    wiring_verdict other;
+    wiring_decision other;
     status = decide_once(&without_req, source, &other);
     int gained = set_size(other.wiring.lines) - set_size(wiring->lines);
-    if (status == SCS_OK && other.usable && other.likelihood + gained > verdict->likelihood) {
-        *verdict = other;
-        verdict->wiring.doubtful |= SCS_BIT(SCS_REQ);
+    if (status == SCS_OK && other.usable && other.likelihood + gained > decision->likelihood) {
+        *decision = other;
+        decision->wiring.doubtful |= SCS_BIT(SCS_REQ);
     }
     return status;
 }

@@ -1,17 +1,17 @@
-#include "wiring/evidence.h"
+#include "wiring/infer/byte_samples.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "wiring/likelihood.h"
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
 #define ONES UINT64_C(0x0101010101010101)
 
 /* The bytes of every value under one guess. */
 typedef struct {
-    evidence_plane low;
-    evidence_plane high;
+    samples_plane low;
+    samples_plane high;
 } reading;
 
 int slot_line(int slot)
@@ -28,14 +28,14 @@ byte_guess byte_guess_from(const scs_wiring *wiring)
     return guess;
 }
 
-static bool add_run(evidence *out, evidence_run *run, const traffic *seen,
+static bool add_run(byte_samples *out, samples_run *run, const traffic *seen,
                     const traffic_phase *phase, uint64_t channels)
 {
-    if (out->value_count + EVIDENCE_RUN > EVIDENCE_MOST_VALUES) {
+    if (out->value_count + SAMPLES_RUN > SAMPLES_MOST_VALUES) {
         return false;
     }
     run->phase = phase;
-    for (; run->count < phase->kept && run->count < EVIDENCE_RUN; run->count++) {
+    for (; run->count < phase->kept && run->count < SAMPLES_RUN; run->count++) {
         uint64_t sample = seen->samples[phase->first + run->count] & channels;
         size_t index = 0;
         while (index < out->value_count && out->values[index] != sample) {
@@ -51,20 +51,20 @@ static bool add_run(evidence *out, evidence_run *run, const traffic *seen,
     return true;
 }
 
-static bool same_run(const evidence_run *a, const evidence_run *b)
+static bool same_run(const samples_run *a, const samples_run *b)
 {
     return a->count == b->count && memcmp(a->values, b->values, sizeof a->values) == 0 &&
            (a->count == 0 || a->phase->phase == b->phase->phase);
 }
 
 /* Repeats say nothing new, and no kind of phase may crowd out the others. */
-static bool is_worth_keeping(const evidence *facts, evidence_item *item)
+static bool is_worth_keeping(const byte_samples *facts, samples_item *item)
 {
     scs_phase kind = item->own.phase->phase;
     size_t of_kind = 0;
     size_t of_opcode = 0;
     for (size_t i = 0; i < facts->item_count; i++) {
-        const evidence_item *other = &facts->items[i];
+        const samples_item *other = &facts->items[i];
         if (same_run(&other->own, &item->own) && same_run(&other->data, &item->data)) {
             return false;
         }
@@ -92,11 +92,11 @@ static const traffic_phase *next_in_connection(const traffic *seen, const traffi
     return NULL;
 }
 
-static void add_item(evidence *out, const traffic *seen, const traffic_phase *phase,
+static void add_item(byte_samples *out, const traffic *seen, const traffic_phase *phase,
                      uint64_t channels)
 {
     size_t value_count = out->value_count;
-    evidence_item item = {.data_whole = false};
+    samples_item item = {.data_whole = false};
     bool added = phase->kept > 0 && add_run(out, &item.own, seen, phase, channels);
     const traffic_phase *data = next_in_connection(seen, phase, true);
     if (added && phase->phase == SCS_PHASE_COMMAND && data != NULL &&
@@ -114,12 +114,12 @@ static void add_item(evidence *out, const traffic *seen, const traffic_phase *ph
     }
 }
 
-void evidence_gather(evidence *out, const traffic *seen, uint64_t channels)
+void samples_gather(byte_samples *out, const traffic *seen, uint64_t channels)
 {
-    memset(out, 0, sizeof *out);
+    memset(out, 0, offsetof(byte_samples, habits));
     /* Data phases on their own say least, so they get the room that is left. */
     for (int round = 0; round < 2; round++) {
-        for (size_t i = 0; i < seen->phase_count && out->item_count < EVIDENCE_MOST_ITEMS; i++) {
+        for (size_t i = 0; i < seen->phase_count && out->item_count < SAMPLES_MOST_ITEMS; i++) {
             if (scs_phase_is_data(seen->phases[i].phase) == (round == 1)) {
                 add_item(out, seen, &seen->phases[i], channels);
             }
@@ -133,7 +133,7 @@ void evidence_gather(evidence *out, const traffic *seen, uint64_t channels)
     }
 }
 
-static uint64_t slot_word(const evidence *facts, const byte_guess *guess, int slot, size_t word)
+static uint64_t slot_word(const byte_samples *facts, const byte_guess *guess, int slot, size_t word)
 {
     int channel = guess->channel[slot];
     if (channel == SCS_UNKNOWN) {
@@ -142,8 +142,8 @@ static uint64_t slot_word(const evidence *facts, const byte_guess *guess, int sl
     return facts->planes[channel].words[word] ^ (set_has(guess->idle, channel) ? ONES : 0);
 }
 
-static void read_lane(const evidence *facts, const byte_guess *guess, int first,
-                      evidence_plane *out)
+static void read_lane(const byte_samples *facts, const byte_guess *guess, int first,
+                      samples_plane *out)
 {
     size_t words = (facts->value_count + 7) / 8;
     memset(out, 0, words * 8);
@@ -167,9 +167,9 @@ static uint64_t nonzero_bytes(uint64_t word)
     return (word | word >> 1) & ONES;
 }
 
-/* Parity is odd; all even means that the parity line alone is inverted, which is rare. */
-static double parity_score(const evidence *facts, const byte_guess *guess, int slot,
-                           const evidence_plane *lane, bool *even)
+/* Parity is odd; all even means that the parity line alone is inverted. */
+static double parity_score(const byte_samples *facts, const byte_guess *guess, int slot,
+                           const samples_plane *lane, bool *even)
 {
     int total = 0;
     int odd = 0;
@@ -188,14 +188,14 @@ static double parity_score(const evidence *facts, const byte_guess *guess, int s
         odd += ones_in(sum & valid);
     }
     double scale = total > 64 ? 64.0 / total : 1;
-    double if_odd = scale * (odd - 4 * (total - odd));
-    double if_even = scale * (total - odd - 4 * odd) - 16;
+    double if_odd = scale * (odd + PARITY_WRONG * (total - odd));
+    double if_even = scale * (total - odd + PARITY_WRONG * odd) + PARITY_INVERTED;
     *even = if_even > if_odd && if_even > 0;
     return fmax(if_odd, if_even);
 }
 
 /* Returns the number of bytes. A phase is wide if it moves the upper byte. */
-static size_t bytes_of(const evidence_run *run, const reading *read, uint8_t *bytes, size_t *width)
+static size_t bytes_of(const samples_run *run, const reading *read, uint8_t *bytes, size_t *width)
 {
     *width = 1;
     for (size_t i = 0; i < run->count && scs_phase_is_data(run->phase->phase); i++) {
@@ -208,9 +208,10 @@ static size_t bytes_of(const evidence_run *run, const reading *read, uint8_t *by
     return run->count * *width;
 }
 
-static double command_score(const evidence_item *item, const reading *read, const uint8_t *cdb)
+static double command_score(const samples_item *item, const reading *read, const uint8_t *cdb,
+                            const opcode_habit *habit)
 {
-    uint8_t data[2 * EVIDENCE_RUN];
+    uint8_t data[2 * SAMPLES_RUN];
     likely_command command = {.cdb = cdb,
                               .cdb_length = item->own.count,
                               .cdb_whole = item->own.phase->whole,
@@ -222,18 +223,18 @@ static double command_score(const evidence_item *item, const reading *read, cons
         command.data_length = item->data.phase->transfers * command.width;
         command.data_in = scs_phase_is_in(item->data.phase->phase);
     }
-    return likelihood_of_command(&command);
+    return likelihood_of_command(&command, habit);
 }
 
-static double item_score(const evidence_item *item, const reading *read, const uint8_t *bytes,
-                         size_t length)
+static double item_score(const byte_samples *facts, const samples_item *item, const reading *read,
+                         const uint8_t *bytes, size_t length)
 {
     const traffic_phase *phase = item->own.phase;
     switch (phase->phase) {
     case SCS_PHASE_SELECTION:
         return likelihood_of_ids(bytes[0] | (unsigned)read->high.bytes[item->own.values[0]] << 8);
     case SCS_PHASE_COMMAND:
-        return command_score(item, read, bytes);
+        return command_score(item, read, bytes, &facts->habits[bytes[0]]);
     case SCS_PHASE_STATUS:
         return likelihood_of_status(bytes[0]);
     case SCS_PHASE_MESSAGE_OUT:
@@ -249,7 +250,7 @@ static double item_score(const evidence_item *item, const reading *read, const u
     }
 }
 
-byte_score evidence_score(const evidence *facts, const byte_guess *guess)
+byte_score samples_score(const byte_samples *facts, const byte_guess *guess)
 {
     reading read;
     read_lane(facts, guess, 0, &read.low);
@@ -259,15 +260,15 @@ byte_score evidence_score(const evidence *facts, const byte_guess *guess)
     score.firm = parity_score(facts, guess, SLOT_DBP, &read.low, &score.even_parity) +
                  parity_score(facts, guess, SLOT_DBP1, &read.high, &upper_even);
     for (size_t i = 0; i < facts->item_count; i++) {
-        uint8_t bytes[2 * EVIDENCE_RUN] = {0};
+        uint8_t bytes[2 * SAMPLES_RUN] = {0};
         size_t width;
         size_t length = bytes_of(&facts->items[i].own, &read, bytes, &width);
-        score.firm += item_score(&facts->items[i], &read, bytes, length);
+        score.firm += item_score(facts, &facts->items[i], &read, bytes, length);
     }
     double common = likelihood_of_data(read.low.bytes, facts->value_count);
     common += guess->channel[8] != SCS_UNKNOWN
                   ? likelihood_of_data(read.high.bytes, facts->value_count) / 4
                   : 0;
-    score.hint = 8 * common / (double)(facts->value_count + 16);
+    score.hint = COMMON_DATA * common / (double)(facts->value_count + 16);
     return score;
 }

@@ -1,5 +1,5 @@
 /* SEL, ATN and RST: the control lines that the phases can be read without. */
-#include "wiring/control.h"
+#include "wiring/infer/control_lines.h"
 #include "wiring/sets.h"
 
 #define SHORTEST_RESET_PS (5 * SCS_US) /* a fifth of the reset hold time */
@@ -204,8 +204,8 @@ static void find_rst(const excerpt *source, steady_set steady, scs_wiring *wirin
     elect(wiring, SCS_RST, votes, 1, spare);
 }
 
-void control_find_minor(const excerpt *source, const traffic *seen, uint64_t spare, uint64_t wanted,
-                        scs_wiring *wiring)
+void control_find_sel_atn_rst(const excerpt *source, const traffic *seen, uint64_t spare,
+                              uint64_t wanted, scs_wiring *wiring)
 {
     steady_set steady = steady_in_transfers(seen, spare);
     if (set_has(wanted, SCS_ATN)) {

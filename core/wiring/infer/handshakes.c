@@ -1,9 +1,10 @@
-#include "wiring/handshakes.h"
+#include "wiring/infer/handshakes.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
 static void add_to_each(double *values, uint64_t channels, double amount)
@@ -90,7 +91,8 @@ static void read_free_bus(handshakes *out, const excerpt *source, const handshak
         double lean = 2 * shares[channel] - stretches;
         bool high = fabs(lean) > 0.2 ? lean > 0 : !guess->bsy_high;
         out->idle |= high ? SCS_BIT(channel) : 0;
-        out->misconduct[channel] = 2 * (high ? stretches - shares[channel] : shares[channel]);
+        out->penalty[channel] =
+            ASSERTED_WHEN_FREE * (high ? stretches - shares[channel] : shares[channel]);
     }
 }
 
@@ -140,9 +142,10 @@ static void end_connection(handshake_reader *self, bool ended)
     /* Where the excerpt cuts a synchronous transfer, REQ is ahead by up to the offset. */
     long slack = 1 + current->count / (current->whole && ended ? 50 : 4);
     if (current->twins) {
-        self->out->pairing -= 3;
+        self->out->pairing += PAIR_TWINS;
     } else if (current->count >= 3) {
-        self->out->pairing += apart == 0 ? 7 : (apart <= slack || current->paced ? 3 : -7);
+        double uneven = apart <= slack || current->paced ? PAIR_NEARLY : PAIR_UNBALANCED;
+        self->out->pairing += apart == 0 ? PAIR_BALANCED : uneven;
     }
     self->current = (connection){.whole = true};
 }
@@ -153,7 +156,7 @@ static void watch_others(handshake_reader *self, const excerpt_walk *walk, uint6
     uint64_t changed = walk->changed & self->others;
     bool shaking = (asserted & (self->strobe | self->partner)) != 0;
     uint64_t must_hold = shaking ? self->others : (self->out->closed ? 0 : self->moved);
-    add_to_each(self->out->misconduct, changed & must_hold, 1.5);
+    add_to_each(self->out->penalty, changed & must_hold, MOVES_IN_HANDSHAKE);
     if (walk->time_ps - self->unsettled_ps >= BUS_SETTLE_PS / 2) {
         self->unsettled = 0;
     }
@@ -183,7 +186,7 @@ static void add_handshake(handshake_reader *self, uint64_t time_ps, uint64_t ass
     out->hasty_starts += self->bsy_ps != 0 && time_ps - self->bsy_ps < BUS_SETTLE_PS;
     out->asserted |= asserted & self->others;
     out->closed = false;
-    add_to_each(out->misconduct, self->unsettled, 1);
+    add_to_each(out->penalty, self->unsettled, UNSETTLED);
     self->current.paced |= time_ps - self->previous_ps < SLOWEST_PACED_PS;
     self->previous = asserted;
     self->previous_ps = time_ps;
@@ -222,5 +225,5 @@ void handshakes_read(handshakes *out, const excerpt *source, const handshake_gue
         }
     }
     end_connection(&self, false);
-    out->pairing = self.partner != 0 ? fmin(out->pairing, 21) : 0;
+    out->pairing = self.partner != 0 ? fmin(out->pairing, PAIR_MOST) : 0;
 }

@@ -3,7 +3,7 @@
  * SEL and RST are not. While the bus is free, nothing is asserted. A line that shows neither
  * clearly follows the others.
  */
-#include "wiring/polarity.h"
+#include "wiring/infer/control_polarity.h"
 
 #include "wiring/sets.h"
 
@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     uint64_t low;
     uint64_t high;
-} findings;
+} polarities;
 
 static void count_levels(tally *seen, const scs_wiring *wiring, uint64_t levels, double weight)
 {
@@ -29,7 +29,7 @@ static void count_levels(tally *seen, const scs_wiring *wiring, uint64_t levels,
 }
 
 /* Of lines that were `asserted` (or negated) whenever the tally was taken. */
-static void conclude(findings *found, const tally *seen, uint64_t lines, bool asserted)
+static void conclude(polarities *found, const tally *seen, uint64_t lines, bool asserted)
 {
     while (lines != 0 && seen->total > 0) {
         int line = set_take(&lines);
@@ -123,7 +123,7 @@ static bool mostly_low(const excerpt *source, const scs_wiring *wiring)
     return lean < 0;
 }
 
-static void apply(scs_wiring *wiring, uint64_t open, findings found, bool usually_high)
+static void apply(scs_wiring *wiring, uint64_t open, polarities found, bool usually_high)
 {
     uint64_t high = usually_high ? ~found.low : found.high;
     wiring->active_high = (wiring->active_high & ~open) | (high & open);
@@ -137,7 +137,7 @@ bool polarity_of_control(const excerpt *source, scs_wiring *wiring, uint64_t for
     if (open == 0) {
         return true;
     }
-    findings found = {0, 0};
+    polarities found = {0, 0};
     tally busy = levels_in_transfers(source, wiring);
     if (busy.total == 0) {
         apply(wiring, open, found, mostly_low(source, wiring));

@@ -1,12 +1,8 @@
-#include "wiring/data.h"
+#include "wiring/infer/data_lines.h"
 
-#include "wiring/order.h"
+#include "wiring/infer/data_order.h"
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
-
-/* In bits. */
-#define POLARITY_CLEAR 6
-#define POLARITY_SURE 24
-#define NAMES_REFUTED 30
 
 enum { FULL_SEARCH = 60, QUICK_SEARCH = 2, FEWEST_DATA_CHANNELS = 4, FEWEST_WIDE_CHANNELS = 14 };
 
@@ -37,17 +33,17 @@ static uint32_t slots_of_lines(uint64_t lines)
 }
 
 /* Goes by the low byte, as "D8" and up may yet turn out to be unused. */
-static byte_score score_low_byte(const wiring_inquiry *self)
+static byte_score score_low_byte(const inference *self)
 {
-    scs_wiring wiring = self->verdict->wiring;
+    scs_wiring wiring = self->decision->wiring;
     wiring.lines &= ~(self->plan->weak & ~LOW_BYTE);
     byte_guess guess = byte_guess_from(&wiring);
-    return evidence_score(&self->facts, &guess);
+    return samples_score(&self->facts, &guess);
 }
 
-static void decide_polarity(wiring_inquiry *self)
+static void decide_polarity(inference *self)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     uint64_t open = wiring->lines & BYTE_LINES & ~self->plan->forced;
     if (open == 0) {
         return;
@@ -58,26 +54,26 @@ static void decide_polarity(wiring_inquiry *self)
         scores[high] = score_low_byte(self);
     }
     double lead = scores[1].firm - scores[0].firm;
-    double usual = set_has(wiring->active_high, SCS_BSY) ? 2 : -2;
+    double usual = set_has(wiring->active_high, SCS_BSY) ? LIKE_CONTROL : -LIKE_CONTROL;
     bool high = lead + scores[1].hint - scores[0].hint + usual > 0;
     lead = high ? lead : -lead;
     set_polarity(wiring, open, high);
-    wiring->doubtful_polarity |= lead < POLARITY_CLEAR ? open : 0;
-    self->verdict->sure &= lead >= POLARITY_SURE;
+    wiring->doubtful_polarity |= lead < POLARITY_LEAD ? open : 0;
+    self->decision->sure &= lead >= POLARITY_SURE;
 }
 
 /* Parity that is wrong on every byte is a probe behind an inverter, not a fault. */
-static void check_parity_polarity(wiring_inquiry *self)
+static void check_parity_polarity(inference *self)
 {
     if (!set_has(self->plan->forced, SCS_DBP) && score_low_byte(self).even_parity) {
-        self->verdict->wiring.active_high ^= SCS_BIT(SCS_DBP);
+        self->decision->wiring.active_high ^= SCS_BIT(SCS_DBP);
     }
 }
 
 /* The upper bytes are released while commands, status and messages move. */
-static bool are_quiet_when_narrow(const wiring_inquiry *self, uint64_t lines)
+static bool are_quiet_when_narrow(const inference *self, uint64_t lines)
 {
-    const scs_wiring *wiring = &self->verdict->wiring;
+    const scs_wiring *wiring = &self->decision->wiring;
     uint64_t channels = scs_wiring_channels(wiring, lines);
     uint64_t idle = wiring_idle_levels(wiring);
     size_t total = 0;
@@ -92,17 +88,17 @@ static bool are_quiet_when_narrow(const wiring_inquiry *self, uint64_t lines)
     return 8 * loud <= total;
 }
 
-static void release(wiring_inquiry *self, uint64_t lines)
+static void release(inference *self, uint64_t lines)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     self->spare |= scs_wiring_channels(wiring, lines);
     wiring->lines &= ~lines;
     wiring->doubtful_polarity &= ~lines;
 }
 
-static void check_default_upper_names(wiring_inquiry *self)
+static void check_default_upper_names(inference *self)
 {
-    uint64_t upper = self->plan->weak & ~LOW_BYTE & self->verdict->wiring.lines;
+    uint64_t upper = self->plan->weak & ~LOW_BYTE & self->decision->wiring.lines;
     if (!are_quiet_when_narrow(self, upper & UPPER_BYTE)) {
         release(self, upper);
     } else if (!are_quiet_when_narrow(self, upper & SCS_DATA_LINES)) {
@@ -111,10 +107,10 @@ static void check_default_upper_names(wiring_inquiry *self)
 }
 
 /* Names of the form "D3" give way to a far likelier order; others get a warning. */
-static void check_named_order(wiring_inquiry *self)
+static void check_named_order(inference *self)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
-    static const data_conduct unjudged;
+    scs_wiring *wiring = &self->decision->wiring;
+    static const data_channels unjudged;
     order_problem problem = {&self->facts,
                              &unjudged,
                              byte_guess_from(wiring),
@@ -126,7 +122,7 @@ static void check_named_order(wiring_inquiry *self)
         return;
     }
     problem.may_be[high != 0] = true;
-    double named = evidence_score(&self->facts, &problem.given).firm;
+    double named = samples_score(&self->facts, &problem.given).firm;
     order_answer answer = order_search(&problem);
     if (answer.firm - named < NAMES_REFUTED) {
         return;
@@ -144,11 +140,11 @@ static void check_named_order(wiring_inquiry *self)
             wiring_connect(&likelier, slot, answer.guess.channel[slot]);
         }
     }
-    wiring_contradict(self->verdict, &likelier);
+    wiring_contradict(self->decision, &likelier);
 }
 
 /* A data line that was never asserted is one of the channels that never moved. */
-static void fill_with_still_channels(wiring_inquiry *self, order_answer *answer, uint32_t slots,
+static void fill_with_still_channels(inference *self, order_answer *answer, uint32_t slots,
                                      uint64_t varied)
 {
     uint64_t levels = self->seen.samples[0];
@@ -156,7 +152,7 @@ static void fill_with_still_channels(wiring_inquiry *self, order_answer *answer,
     for (int slot = 0; slot < SLOT_COUNT; slot++) {
         still &= ~set_of(answer->guess.channel[slot]);
     }
-    still &= ~self->verdict->foreign & ~varied;
+    still &= ~self->decision->foreign & ~varied;
     for (int slot = 0; slot < SLOT_DBP; slot++) {
         if (set_has(slots, slot) && answer->guess.channel[slot] == SCS_UNKNOWN) {
             int neighbour = answer->guess.channel[slot ^ 1];
@@ -164,16 +160,16 @@ static void fill_with_still_channels(wiring_inquiry *self, order_answer *answer,
             answer->guess.channel[slot] = set_first(beside != 0 ? beside : still);
             answer->doubtful |= 1U << slot;
             /* The host's ID pulses before each connection, and may have been taken for SEL. */
-            scs_wiring *wiring = &self->verdict->wiring;
+            scs_wiring *wiring = &self->decision->wiring;
             wiring->doubtful |= slot == 7 ? wiring->inferred & SCS_BIT(SCS_SEL) : 0;
             still &= ~set_of(answer->guess.channel[slot]);
         }
     }
 }
 
-static void adopt(wiring_inquiry *self, const order_answer *answer, uint32_t slots)
+static void adopt(inference *self, const order_answer *answer, uint32_t slots)
 {
-    scs_wiring *wiring = &self->verdict->wiring;
+    scs_wiring *wiring = &self->decision->wiring;
     for (uint64_t left = slots; left != 0;) {
         int slot = set_take(&left);
         if (answer->guess.channel[slot] != SCS_UNKNOWN) {
@@ -185,7 +181,7 @@ static void adopt(wiring_inquiry *self, const order_answer *answer, uint32_t slo
     uint64_t open = found & ~self->plan->forced;
     wiring->inferred |= found;
     /* An empty parity slot is no doubt worth stating unless a channel is left over for it. */
-    bool left_over = (self->verdict->unplaced & self->spare) != 0;
+    bool left_over = (self->decision->unplaced & self->spare) != 0;
     wiring->doubtful |= lines_of_slots(answer->doubtful & slots) & (found | SCS_DATA_LINES);
     wiring->doubtful |= left_over ? lines_of_slots(slots) & ~found : 0;
     set_polarity(wiring, open, answer->active_high);
@@ -202,57 +198,58 @@ static bool has_crcs(const traffic *seen)
     return false;
 }
 
-static scs_status find_missing(wiring_inquiry *self)
+static scs_status find_missing(inference *self)
 {
-    wiring_verdict *verdict = self->verdict;
-    scs_wiring *wiring = &verdict->wiring;
-    data_conduct conduct;
-    conduct_judge(&conduct, &self->source, &self->seen, wiring,
-                  self->spare & ~self->activity.clocks);
-    verdict->foreign = conduct.foreign | (self->spare & self->activity.clocks);
-    verdict->unplaced = conduct.sociable;
+    wiring_decision *decision = self->decision;
+    scs_wiring *wiring = &decision->wiring;
+    data_channels candidates;
+    data_channels_find(&candidates, &self->source, &self->seen, wiring,
+                       self->spare & ~self->activity.clocks);
+    decision->foreign = candidates.foreign | (self->spare & self->activity.clocks);
+    decision->unplaced = candidates.in_step;
 
     uint64_t known = scs_wiring_channels(wiring, BYTE_LINES);
-    int count = set_size(known | conduct.varied);
+    int count = set_size(known | candidates.varied);
     uint32_t slots = count >= FEWEST_WIDE_CHANNELS ? ALL_SLOTS : LOW_SLOTS | 1U << SLOT_DBP;
     slots &= ~slots_of_lines(wiring->lines | self->plan->barred);
-    if (conduct.varied == 0 || slots == 0 || count < FEWEST_DATA_CHANNELS) {
+    if (candidates.varied == 0 || slots == 0 || count < FEWEST_DATA_CHANNELS) {
         return SCS_OK;
     }
-    order_problem problem = {&self->facts, &conduct,       byte_guess_from(wiring),
-                             slots,        conduct.varied, .rounds = FULL_SEARCH};
+    order_problem problem = {&self->facts, &candidates,       byte_guess_from(wiring),
+                             slots,        candidates.varied, .rounds = FULL_SEARCH};
     bool settled = set_has(self->plan->forced, SCS_DB0) || (wiring->lines & LOW_BYTE) == LOW_BYTE;
     bool high = set_has(wiring->active_high, SCS_DB0);
     problem.may_be[0] = !settled || !high;
     problem.may_be[1] = !settled || high;
-    evidence_gather(&self->facts, &self->seen, known | conduct.varied);
+    samples_gather(&self->facts, &self->seen, known | candidates.varied);
     order_answer answer = order_search(&problem);
     if ((answer.doubtful & 0xffff) != 0 && has_crcs(&self->seen) &&
-        order_settle_by_crc(&self->seen, conduct.narrow, &answer) != SCS_OK) {
+        order_settle_by_crc(&self->seen, candidates.narrow, &answer) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    fill_with_still_channels(self, &answer, slots, conduct.varied);
+    fill_with_still_channels(self, &answer, slots, candidates.varied);
     adopt(self, &answer, slots);
-    verdict->unplaced &= self->spare;
-    verdict->likelihood = answer.firm;
+    decision->unplaced &= self->spare;
+    decision->likelihood = answer.firm;
     return SCS_OK;
 }
 
-scs_status data_lines_decide(wiring_inquiry *inquiry)
+scs_status data_lines_decide(inference *self)
 {
-    scs_wiring *wiring = &inquiry->verdict->wiring;
-    evidence_gather(&inquiry->facts, &inquiry->seen, scs_wiring_channels(wiring, BYTE_LINES));
-    decide_polarity(inquiry);
-    check_default_upper_names(inquiry);
+    scs_wiring *wiring = &self->decision->wiring;
+    likelihood_learn_opcodes(self->facts.habits);
+    samples_gather(&self->facts, &self->seen, scs_wiring_channels(wiring, BYTE_LINES));
+    decide_polarity(self);
+    check_default_upper_names(self);
     if ((wiring->lines & LOW_BYTE) == LOW_BYTE) {
-        check_named_order(inquiry);
+        check_named_order(self);
     }
-    if (inquiry->spare != 0 && inquiry->seen.sample_count > 0 && find_missing(inquiry) != SCS_OK) {
+    if (self->spare != 0 && self->seen.sample_count > 0 && find_missing(self) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
     if (set_has(wiring->lines, SCS_DBP)) {
-        evidence_gather(&inquiry->facts, &inquiry->seen, scs_wiring_channels(wiring, BYTE_LINES));
-        check_parity_polarity(inquiry);
+        samples_gather(&self->facts, &self->seen, scs_wiring_channels(wiring, BYTE_LINES));
+        check_parity_polarity(self);
     }
     return SCS_OK;
 }

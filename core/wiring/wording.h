@@ -1,0 +1,17 @@
+/* Lines, channels and maps as text for the user. */
+#ifndef WIRING_WORDING_H
+#define WIRING_WORDING_H
+
+#include "base/text.h"
+#include "scsiscope/wiring.h"
+
+/* Text from outside: shortened, and with all but printable ASCII escaped. */
+void wording_quote(text_line *out, const char *text, size_t length);
+/* "DB0-DB7, BSY, SEL" */
+void wording_lines(text_line *out, uint64_t lines);
+/* A channel without a name is given by its number, as in a map. */
+void wording_channels(text_line *out, char *const *names, uint64_t channels);
+/* "req=D8,ack=D9", as --map takes it. */
+void wording_map(text_line *out, char *const *names, const scs_wiring *wiring, uint64_t lines);
+
+#endif
