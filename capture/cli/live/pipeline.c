@@ -123,7 +123,7 @@ static void fire(pipeline *self, const scs_event *event)
     char time[32];
     char text[256];
     status_note(self->status, "trigger at %s: %s",
-                units_format_time(event->time_ps, time, sizeof time),
+                scs_format_time(event->time_ps, time, sizeof time),
                 scs_event_describe(event, text, sizeof text));
 
     const recorder *past = self->outputs.recorder;
@@ -295,8 +295,8 @@ static void take_gap(pipeline *self, const live_batch *batch)
         status_note(self->status,
                     "%s of samples were lost at %s: decoding or writing fell behind. Try a larger "
                     "--buffer, a lower --samplerate, or --no-print",
-                    units_format_time(lost_ps, length, sizeof length),
-                    units_format_time(batch->from_ps, time, sizeof time));
+                    scs_format_time(lost_ps, length, sizeof length),
+                    scs_format_time(batch->from_ps, time, sizeof time));
     }
     check_receiver(self, scs_receiver_gap(self->receiver, batch->from_ps, self->counts.now_ps));
     close_window_before(self, batch->from_ps);

@@ -89,7 +89,7 @@ static bool judge_source(const session *self, source_outcome outcome, live_statu
         char time[32];
         cli_say("%s has sent nothing for %s: it was unplugged, or needs a longer --timeout",
                 self->info.title,
-                units_format_time(self->info.timeout_ns * SCS_NS, time, sizeof time));
+                scs_format_time(self->info.timeout_ns * SCS_NS, time, sizeof time));
         return false;
     }
     if (outcome == SOURCE_ENDED && self->feed.why.text[0]) {

@@ -48,7 +48,7 @@ static char *describe(const live_counts *counts, char *text, size_t size)
         char time[32];
         char lost[48];
         snprintf(lost, sizeof lost, " (%s lost)",
-                 units_format_time(counts->lost_ps, time, sizeof time));
+                 scs_format_time(counts->lost_ps, time, sizeof time));
         append_count(text, size, ", ", counts->gaps, "gap", lost);
     }
     return text;
@@ -76,7 +76,7 @@ void status_show(live_status *self, const live_counts *counts, unsigned percent_
     char totals[160];
     char line[256];
     snprintf(line, sizeof line, "%s, %.1f MS/s, %s, buffer %u%%",
-             units_format_time(counts->now_ps, time, sizeof time), self->samples_per_second / 1e6,
+             scs_format_time(counts->now_ps, time, sizeof time), self->samples_per_second / 1e6,
              describe(counts, totals, sizeof totals), percent_full);
     /* A line that wraps could not be erased again. */
     fprintf(stderr, ERASE_LINE "%.*s", (int)os_terminal_columns(stderr) - 1, line);
@@ -109,7 +109,6 @@ void status_sum_up(live_status *self, const live_counts *counts, const char *end
 {
     char time[32];
     char totals[160];
-    status_note(self, "%s after %s: %s", ending,
-                units_format_time(counts->now_ps, time, sizeof time),
+    status_note(self, "%s after %s: %s", ending, scs_format_time(counts->now_ps, time, sizeof time),
                 describe(counts, totals, sizeof totals));
 }
