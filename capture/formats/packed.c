@@ -5,7 +5,6 @@
 #include "io/decimal.h"
 #include "io/timebase.h"
 
-#define CHUNK_SIZE ((size_t)4 << 20) /* as sigrok writes them */
 #define PIECE_SIZE ((size_t)1 << 20)
 #define SMALL_PIECE_SIZE ((size_t)128 << 10)
 

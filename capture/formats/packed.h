@@ -5,7 +5,9 @@
 #include "formats/reader.h"
 #include "formats/scan.h"
 #include "io/ahead.h"
-#include "io/large.h"
+#include "os/large.h"
+
+#define CHUNK_SIZE ((size_t)4 << 20) /* as sigrok writes them */
 
 typedef struct packed_piece packed_piece;
 
@@ -37,7 +39,7 @@ typedef struct {
  */
 bool packed_open(reader *in, packed *self, const char *stem, size_t unit_size,
                  uint64_t sample_rate);
-/* These two serve a source_format whose state begins with a `packed`. */
+/* These two serve a file_format whose state begins with a `packed`. */
 size_t packed_read(reader *in, void *state);
 void packed_close(void *state);
 

@@ -19,4 +19,4 @@ static bool raw_open(reader *in, void *state)
            packed_open(in, state, NULL, (in->options.channels + 7) / 8, reader_settle_rate(in, 0));
 }
 
-const source_format format_raw = {"raw", sizeof(packed), NULL, raw_open, packed_read, packed_close};
+const file_format format_raw = {"raw", sizeof(packed), NULL, raw_open, packed_read, packed_close};

@@ -3,6 +3,7 @@
 #define FORMATS_READER_H
 
 #include "formats/source.h"
+#include "formats/writer.h"
 #include "io/archive.h"
 #include "io/text.h"
 
@@ -39,7 +40,7 @@ typedef enum {
 } format_match;
 
 typedef struct {
-    const char *name;
+    const char *name; /* also the ending of the files that are written */
     size_t state_size;
     /* NULL if the format cannot be found by content. */
     format_match (*recognise)(const file_head *head);
@@ -49,10 +50,13 @@ typedef struct {
     size_t (*read)(reader *in, void *state);
     /* Also after a failed open. May be NULL. */
     void (*close)(void *state);
-} source_format;
+    enum { IN_FILE, IN_ZIP, IN_FOLDER } container;
+    const format_writer *writer; /* or NULL */
+} file_format;
 
-extern const source_format format_sr, format_dsl, format_vcd, format_csv, format_saleae,
-    format_saleae1, format_scsimon, format_raw;
+/* In the order in which they are tried, up to a NULL. */
+extern const file_format *const file_formats[];
+const file_format *file_format_named(const char *name); /* or NULL */
 
 /* Says why the file is refused, or why reading stops. The first cause stands. Returns false. */
 bool reader_fail(reader *in, const char *format, ...) __attribute__((format(printf, 2, 3)));

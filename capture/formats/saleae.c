@@ -5,11 +5,11 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <math.h>
-#include <unistd.h>
 
 #include "formats/timeline.h"
 #include "io/little_endian.h"
 #include "io/timebase.h"
+#include "os/files.h"
 
 #define MARK "<SALEAE>"
 #define STEM "digital_"
@@ -144,7 +144,7 @@ static bool add_folder(reader *in, saleae *self, span folder)
             char path[PATH_MAX];
             snprintf(path, sizeof path, "%.*s/" STEM "%u%s", (int)span_length(folder), folder.start,
                      channel, endings[i]);
-            if (access(path, F_OK) != 0) {
+            if (os_kind_of(path) == OS_ABSENT) {
                 continue;
             }
             if (channel == SCS_MAX_CHANNELS) {
@@ -254,5 +254,5 @@ static format_match saleae_recognise(const file_head *head)
     return head->length >= 8 && memcmp(head->bytes, MARK, 8) == 0 ? MATCH_CERTAIN : MATCH_NONE;
 }
 
-const source_format format_saleae = {"saleae",    sizeof(saleae), saleae_recognise,
-                                     saleae_open, saleae_read,    saleae_close};
+const file_format format_saleae = {"saleae",    sizeof(saleae), saleae_recognise, saleae_open,
+                                   saleae_read, saleae_close,   IN_FOLDER};

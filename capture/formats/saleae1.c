@@ -111,5 +111,5 @@ static size_t saleae1_read(reader *in, void *state)
     return timeline_read(&((saleae1 *)state)->changes, in, saleae1_step, state);
 }
 
-const source_format format_saleae1 = {"saleae1",    sizeof(saleae1), saleae1_recognise,
-                                      saleae1_open, saleae1_read,    NULL};
+const file_format format_saleae1 = {"saleae1",    sizeof(saleae1), saleae1_recognise,
+                                    saleae1_open, saleae1_read,    NULL};

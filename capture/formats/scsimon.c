@@ -4,7 +4,7 @@
  */
 #include <inttypes.h>
 
-#include "formats/csv_fields.h"
+#include "formats/csv/fields.h"
 #include "formats/timeline.h"
 #include "io/timebase.h"
 
@@ -141,5 +141,5 @@ static format_match scsimon_recognise(const file_head *head)
                : MATCH_NONE;
 }
 
-const source_format format_scsimon = {"scsimon",    sizeof(scsimon), scsimon_recognise,
-                                      scsimon_open, scsimon_read,    scsimon_close};
+const file_format format_scsimon = {"scsimon",    sizeof(scsimon), scsimon_recognise,
+                                    scsimon_open, scsimon_read,    scsimon_close};

@@ -1,28 +1,20 @@
 #include "formats/source.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "formats/foreign.h"
 #include "formats/reader.h"
 #include "io/encoding.h"
 #include "io/timebase.h"
 #include "io/zip_format.h"
+#include "os/files.h"
 
 #define TEXT_HEAD 16384 /* bytes that a text format is known by */
-
-/* In the order in which they are tried. */
-static const source_format *const formats[] = {
-    &format_sr,      &format_dsl, &format_saleae,  &format_vcd,
-    &format_scsimon, &format_csv, &format_saleae1, &format_raw,
-};
-
-#define FORMAT_COUNT (sizeof formats / sizeof formats[0])
 
 struct source {
     reader in;
     char *path;
-    const source_format *format;
+    const file_format *format;
     void *state;
     uint64_t recorded;  /* the channels that have names */
     size_t first_count; /* changes that were read to see that the file has any */
@@ -47,11 +39,11 @@ static void sniff(sniffed *out, const uint8_t *bytes, size_t length)
     out->head = (file_head){bytes, length, {out->text, out->text + (is_text ? made : 0)}, NULL};
 }
 
-static const source_format *recognise(const file_head *head, format_match least)
+static const file_format *recognise(const file_head *head, format_match least)
 {
-    for (size_t i = 0; i < FORMAT_COUNT; i++) {
-        if (formats[i]->recognise && formats[i]->recognise(head) >= least) {
-            return formats[i];
+    for (const file_format *const *format = file_formats; *format; format++) {
+        if ((*format)->recognise && (*format)->recognise(head) >= least) {
+            return *format;
         }
     }
     return NULL;
@@ -85,15 +77,12 @@ static bool is_pcap(byte_stream *bytes)
 static bool choose_by_name(source *self, const char *name)
 {
     char known[128] = "";
-    for (size_t i = 0; i < FORMAT_COUNT; i++) {
-        if (strcasecmp(name, formats[i]->name) == 0) {
-            self->format = formats[i];
-            return true;
-        }
+    for (const file_format *const *format = file_formats; *format; format++) {
         size_t used = strlen(known);
-        snprintf(known + used, sizeof known - used, "%s, ", formats[i]->name);
+        snprintf(known + used, sizeof known - used, "%s, ", (*format)->name);
     }
-    return strcasecmp(name, "pcap") == 0 ||
+    self->format = file_format_named(name);
+    return self->format || strcasecmp(name, "pcap") == 0 ||
            reader_fail(&self->in, "there is no format \"%s\"; there are %spcap", name, known);
 }
 
@@ -112,18 +101,14 @@ static bool choose_by_content(source *self)
     return self->format || foreign_refuse(in, &file.head);
 }
 
-static bool is_folder(const char *path)
-{
-    struct stat status;
-    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-}
-
 /* Opens the bytes and settles the format, which stays NULL for a pcap. */
 static bool open_file(source *self)
 {
     reader *in = &self->in;
-    if (is_folder(in->path) && (!in->options.format || self->format == &format_saleae)) {
-        self->format = &format_saleae;
+    bool is_folder = strcmp(in->path, "-") != 0 && os_kind_of(in->path) == OS_FOLDER;
+    if (is_folder &&
+        (!in->options.format || (self->format && self->format->container == IN_FOLDER))) {
+        self->format = self->format ? self->format : file_format_named("saleae");
         return true;
     }
     in->bytes = bytes_open(in->path, &in->damage);
@@ -137,7 +122,7 @@ static bool open_file(source *self)
     if (!self->format && (in->options.format || is_pcap(in->bytes))) {
         return true;
     }
-    bool may_be_zip = !self->format || self->format == &format_sr || self->format == &format_dsl;
+    bool may_be_zip = !self->format || self->format->container == IN_ZIP;
     if (may_be_zip &&
         (starts_with(in->bytes, ZIP_LOCAL_MARK) || starts_with(in->bytes, ZIP_END_MARK))) {
         in->zip = archive_open(in->bytes, in->name, &in->damage);
@@ -274,5 +259,5 @@ static ssize_t read_for_stream(void *context, char *out, size_t size)
 
 FILE *source_pcap_stream(source *self)
 {
-    return fopencookie(&self->in, "rb", (cookie_io_functions_t){.read = read_for_stream});
+    return os_stream_of(read_for_stream, &self->in);
 }

@@ -12,6 +12,7 @@ typedef struct {
     const char *format;   /* a format's name; "raw" is never found by content */
     uint64_t sample_rate; /* in Hz; overrides the file's */
     unsigned channels;    /* of raw samples */
+    const char *map;      /* the text of the map, or NULL */
 } source_options;
 
 typedef struct {

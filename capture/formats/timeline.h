@@ -42,7 +42,7 @@ static inline const char *timeline_add(timeline *self, reader *in, uint64_t time
 /* Adds the next row; false at the end, or after reader_fail(). */
 typedef bool (*timeline_step)(reader *in, void *state);
 
-/* The whole of a source_format's `read`. */
+/* The whole of a file_format's `read`. */
 static inline size_t timeline_read(timeline *self, reader *in, timeline_step step, void *state)
 {
     self->count = 0;

@@ -2,16 +2,17 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "formats/pcap_reader.h"
+#include "io/bytes.h"
 #include "io/textfile.h"
-#include "scsiscope/receiver.h"
+#include "os/files.h"
 
 enum { MAP_FILE_LIMIT = 1 << 20 };
 
 struct trace {
     char *name;
+    char *map;
     source *source;
     scs_receiver *receiver; /* for a waveform */
     pcap_reader *pcap;      /* for a pcap */
@@ -23,7 +24,7 @@ struct trace {
 
 static bool is_map_file(const char *argument)
 {
-    return !strchr(argument, '=') || access(argument, F_OK) == 0;
+    return !strchr(argument, '=') || os_kind_of(argument) != OS_ABSENT;
 }
 
 char *trace_load_map(const char *argument, problem *why)
@@ -38,31 +39,24 @@ char *trace_load_map(const char *argument, problem *why)
     return copy;
 }
 
-static bool open_receiver(trace *self, const trace_options *options, problem *why)
+scs_receiver *trace_receiver_new(const source_info *info, const trace_options *options,
+                                 scs_record_fn on_record, void *context, problem *why)
 {
-    const source_info *info = source_describe(self->source);
-    char *map = options->map ? trace_load_map(options->map, why) : NULL;
-    if (options->map && !map) {
-        return false;
-    }
     uint64_t rate = info->sample_rate;
     scs_receiver_config config = {.channel_count = info->channel_count,
                                   .channel_names = info->channel_names,
                                   .sample_period_ps = rate ? (SCS_SECOND + rate - 1) / rate : 0,
-                                  .map = map,
+                                  .map = options->source.map,
                                   .polarity = options->polarity,
                                   .dialect = options->dialect};
-    self->receiver = scs_receiver_new(&config, self->on_record, self->context);
-    free(map);
-    if (!self->receiver) {
-        return problem_set(why, "%s: out of memory", self->name);
+    const char *map_name = options->map && is_map_file(options->map) ? options->map : NULL;
+    scs_receiver *receiver = scs_receiver_new_with_map_name(&config, map_name, on_record, context);
+    if (receiver && scs_receiver_feed(receiver, NULL, 0) != SCS_BAD_INPUT) {
+        return receiver;
     }
-    /* A fault in a map file is that file's, not the trace's. */
-    const char *error = scs_receiver_error(self->receiver);
-    if (options->map && is_map_file(options->map) && strncmp(error, "map, ", 5) == 0) {
-        return problem_set(why, "%s: %s", options->map, error + 5);
-    }
-    return true;
+    problem_set(why, "%s", receiver ? scs_receiver_error(receiver) : "out of memory");
+    scs_receiver_free(receiver);
+    return NULL;
 }
 
 static bool open_pcap(trace *self, problem *why)
@@ -75,23 +69,32 @@ static bool open_pcap(trace *self, problem *why)
     return self->pcap != NULL;
 }
 
+static bool begin(trace *self, const char *path, trace_options options, problem *why)
+{
+    if (options.map && !(options.source.map = self->map = trace_load_map(options.map, why))) {
+        return false;
+    }
+    self->source = source_open(path, &options.source, why);
+    if (!self->source || source_describe(self->source)->is_pcap) {
+        return self->source && open_pcap(self, why);
+    }
+    self->receiver = trace_receiver_new(source_describe(self->source), &options, self->on_record,
+                                        self->context, why);
+    return self->receiver != NULL;
+}
+
 trace *trace_open(const char *path, const trace_options *options, scs_record_fn on_record,
                   void *context, problem *why)
 {
-    static const trace_options defaults;
-    options = options ? options : &defaults;
     trace *self = calloc(1, sizeof *self);
-    if (!self || !(self->name = strdup(strcmp(path, "-") == 0 ? "standard input" : path))) {
+    if (!self || !(self->name = strdup(bytes_name(path)))) {
         problem_set(why, "%s: out of memory", path);
         free(self);
         return NULL;
     }
     self->on_record = on_record;
     self->context = context;
-    self->source = source_open(path, &options->source, why);
-    if (!self->source ||
-        !(source_describe(self->source)->is_pcap ? open_pcap(self, why)
-                                                 : open_receiver(self, options, why))) {
+    if (!begin(self, path, options ? *options : (trace_options){0}, why)) {
         trace_close(self);
         return NULL;
     }
@@ -104,12 +107,9 @@ void trace_close(trace *self)
         return;
     }
     pcap_reader_close(self->pcap);
-    if (self->receiver) {
-        scs_receiver_free(self->receiver);
-    }
-    if (self->source) {
-        source_close(self->source);
-    }
+    scs_receiver_free(self->receiver);
+    source_close(self->source);
+    free(self->map);
     free(self->name);
     free(self);
 }

@@ -3,9 +3,7 @@
 #define FORMATS_TRACE_H
 
 #include "formats/source.h"
-#include "scsiscope/agreement.h"
-#include "scsiscope/record.h"
-#include "scsiscope/wiring.h"
+#include "scsiscope/receiver.h"
 
 /* All zero is "find out". */
 typedef struct {
@@ -40,7 +38,10 @@ const source *trace_source(const trace *self);
 /* The time of day of the capture's start; 0 if unknown. Known from the first record on. */
 uint64_t trace_epoch_ns(const trace *self);
 
-/* The text for scs_receiver_config.map from a --map argument. The caller frees it. */
+/* The text for source_options.map from a --map argument. The caller frees it. */
 char *trace_load_map(const char *argument, problem *why);
+/* A receiver for these channels, once the map is loaded. NULL if that or the polarity is bad. */
+scs_receiver *trace_receiver_new(const source_info *info, const trace_options *options,
+                                 scs_record_fn on_record, void *context, problem *why);
 
 #endif

@@ -1,22 +1,19 @@
 #include "formats/waveform.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "formats/waveform_format.h"
+#include "formats/reader.h"
 #include "io/outfile.h"
 #include "io/timebase.h"
+#include "os/files.h"
 
 struct waveform_writer {
     char *path;
     outfile *file; /* NULL if live */
     waveform_output out;
-    const waveform_format *format;
+    const format_writer *format;
     void *state;
     uint64_t channels;
     uint64_t sample_rate;
@@ -35,22 +32,14 @@ bool waveform_stop(waveform_output *out, int error)
 
 bool waveform_put(waveform_output *out, const void *bytes, size_t length)
 {
-    for (size_t done = 0; done < length && !out->stopped;) {
-        ssize_t written = write(out->descriptor, (const char *)bytes + done, length - done);
-        if (written >= 0) {
-            done += (size_t)written;
-            out->size += (uint64_t)written;
-        } else if (errno != EINTR) {
-            waveform_stop(out, errno);
-        }
-    }
-    return !out->stopped;
+    size_t done = out->stopped ? 0 : os_write_all(out->descriptor, bytes, length);
+    out->size += done;
+    return !out->stopped && (done == length || waveform_stop(out, errno));
 }
 
 bool waveform_cut(waveform_output *out, uint64_t size)
 {
-    if (!out->is_live || ftruncate(out->descriptor, (off_t)size) != 0 ||
-        lseek(out->descriptor, (off_t)size, SEEK_SET) < 0) {
+    if (!out->is_live || !os_cut(out->descriptor, size)) {
         return false;
     }
     out->size = size;
@@ -58,16 +47,11 @@ bool waveform_cut(waveform_output *out, uint64_t size)
     return true;
 }
 
-static const waveform_format *format_of(const char *path)
+static const format_writer *format_of(const char *path)
 {
-    static const waveform_format *const formats[] = {&waveform_sr, &waveform_vcd};
     const char *ending = strrchr(path, '.');
-    for (size_t i = 0; ending && i < sizeof formats / sizeof formats[0]; i++) {
-        if (strcasecmp(ending, formats[i]->ending) == 0) {
-            return formats[i];
-        }
-    }
-    return NULL;
+    const file_format *format = ending ? file_format_named(ending + 1) : NULL;
+    return format ? format->writer : NULL;
 }
 
 bool waveform_writer_knows(const char *path)
@@ -82,7 +66,7 @@ static bool is_sound(const waveform_writer *self, problem *why)
 
 static bool check_request(const char *path, const waveform_channels *channels, problem *why)
 {
-    const waveform_format *format = format_of(path);
+    const format_writer *format = format_of(path);
     if (!format) {
         return problem_set(why, "%s: a waveform's name ends in .sr or .vcd", path);
     }
@@ -98,7 +82,7 @@ static bool check_request(const char *path, const waveform_channels *channels, p
 static bool open_output(waveform_writer *self, problem *why)
 {
     if (self->out.is_live) {
-        self->out.descriptor = open(self->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+        self->out.descriptor = os_open(self->path, O_WRONLY | O_CREAT | O_TRUNC);
         return self->out.descriptor >= 0 || problem_set(why, "%s: %s", self->path, strerror(errno));
     }
     self->file = outfile_open(self->path, why);
@@ -238,11 +222,10 @@ void waveform_writer_abandon(waveform_writer *self)
         return;
     }
     if (self->out.is_live && self->out.descriptor >= 0) {
-        struct stat status;
-        if (fstat(self->out.descriptor, &status) == 0 && S_ISREG(status.st_mode)) {
+        close(self->out.descriptor);
+        if (os_kind_of(self->path) == OS_FILE) {
             unlink(self->path);
         }
-        close(self->out.descriptor);
     }
     release(self);
 }

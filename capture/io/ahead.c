@@ -1,10 +1,7 @@
 #include "io/ahead.h"
 
-#include <pthread.h>
-#include <signal.h>
-#include <stdint.h>
-
-#include "io/large.h"
+#include "os/large.h"
+#include "os/thread.h"
 
 #define SLOTS 3
 #define CACHE_LINE 64
@@ -15,9 +12,8 @@ struct ahead {
     large_buffer memory;
     size_t stride;
     bool wants_thread, has_thread;
-    pthread_t thread;
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
+    os_thread thread;
+    os_monitor monitor;
     uint64_t filled, taken, released; /* buffers so far */
     bool ended, called_off;
 };
@@ -30,36 +26,27 @@ static void *slot(const ahead *self, uint64_t number)
 static void *work(void *context)
 {
     ahead *self = context;
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     while (!self->ended && !self->called_off) {
         if (self->filled - self->released == SLOTS) {
-            pthread_cond_wait(&self->changed, &self->lock);
+            os_wait(&self->monitor, OS_FOREVER);
             continue;
         }
         void *buffer = slot(self, self->filled);
-        pthread_mutex_unlock(&self->lock);
+        os_unlock(&self->monitor);
         bool more = self->fill(self->context, buffer);
-        pthread_mutex_lock(&self->lock);
+        os_lock(&self->monitor);
         self->filled += more;
         self->ended = !more;
-        pthread_cond_signal(&self->changed);
+        os_notify(&self->monitor);
     }
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->monitor);
     return NULL;
 }
 
-/* The thread inherits a full mask, so that the host program's signals go to its own threads. */
 void ahead_start(ahead *self)
 {
-    if (!self->wants_thread) {
-        return;
-    }
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    self->has_thread = pthread_create(&self->thread, NULL, work, self) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    self->has_thread |= self->wants_thread && os_thread_start(&self->thread, work, self);
     self->wants_thread = false;
 }
 
@@ -83,8 +70,7 @@ ahead *ahead_new(size_t buffer_size, bool threaded, ahead_fill fill, void *conte
         free(self);
         return NULL;
     }
-    pthread_mutex_init(&self->lock, NULL);
-    pthread_cond_init(&self->changed, NULL);
+    os_monitor_init(&self->monitor);
     return self;
 }
 
@@ -95,14 +81,14 @@ const void *ahead_take(ahead *self)
         self->ended = self->ended || !self->fill(self->context, slot(self, 0));
         return self->ended ? NULL : slot(self, 0);
     }
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->monitor);
     self->released = self->taken;
-    pthread_cond_signal(&self->changed);
+    os_notify(&self->monitor);
     while (self->taken == self->filled && !self->ended) {
-        pthread_cond_wait(&self->changed, &self->lock);
+        os_wait(&self->monitor, OS_FOREVER);
     }
     const void *buffer = self->taken < self->filled ? slot(self, self->taken++) : NULL;
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->monitor);
     return buffer;
 }
 
@@ -112,14 +98,13 @@ void ahead_free(ahead *self)
         return;
     }
     if (self->has_thread) {
-        pthread_mutex_lock(&self->lock);
+        os_lock(&self->monitor);
         self->called_off = true;
-        pthread_cond_signal(&self->changed);
-        pthread_mutex_unlock(&self->lock);
-        pthread_join(self->thread, NULL);
+        os_notify(&self->monitor);
+        os_unlock(&self->monitor);
+        os_thread_join(self->thread);
     }
-    pthread_cond_destroy(&self->changed);
-    pthread_mutex_destroy(&self->lock);
+    os_monitor_destroy(&self->monitor);
     free(self->memory.allocation);
     free(self);
 }

@@ -1,29 +1,27 @@
 #include "io/archive.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zip.h>
 
 #include "io/archive_salvage.h"
 #include "io/little_endian.h"
 #include "io/zip_format.h"
+#include "os/files.h"
+#include "os/thread.h"
 
 #define MAX_DIRECTORY_SIZE (8 << 20)
 
 struct archive {
     int descriptor;
     uint64_t file_size;
-    zip_t *zip;           /* NULL if salvaged */
-    pthread_mutex_t lock; /* libzip takes one thread at a time */
+    zip_t *zip;      /* NULL if salvaged */
+    os_monitor lock; /* libzip takes one thread at a time */
     archive_entry *entries;
     size_t count, room;
     char fault[160];
@@ -93,7 +91,7 @@ static const char *check_directory_size(const archive *self)
 
 static zip_t *open_directory(int descriptor)
 {
-    int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    int copy = os_duplicate(descriptor);
     FILE *file = copy >= 0 ? fdopen(copy, "rb") : NULL;
     if (!file) {
         if (copy >= 0) {
@@ -193,7 +191,7 @@ archive *archive_open(byte_stream *bytes, const char *name, problem *why)
     archive *self = calloc(1, sizeof *self);
     const char *refusal = "out of memory";
     if (self) {
-        pthread_mutex_init(&self->lock, NULL);
+        os_monitor_init(&self->lock);
         self->descriptor = bytes_descriptor(bytes);
         refusal = self->descriptor < 0 ? bytes_fault(bytes) : list_entries(self);
     }
@@ -214,7 +212,7 @@ void archive_close(archive *self)
         if (self->zip) {
             zip_discard(self->zip);
         }
-        pthread_mutex_destroy(&self->lock);
+        os_monitor_destroy(&self->lock);
         free(self->entries);
         free(self);
     }
@@ -244,25 +242,25 @@ const char *archive_fault(const archive *self)
 
 static zip_file_t *open_stored(archive *self, const archive_entry *entry)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->lock);
     zip_file_t *file = zip_fopen_index(self->zip, entry->place, ZIP_FL_COMPRESSED);
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->lock);
     return file;
 }
 
 static int64_t read_opened(archive *self, zip_file_t *file, uint8_t *out, size_t size)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->lock);
     int64_t got = zip_fread(file, out, size);
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->lock);
     return got;
 }
 
 static void close_stored(archive *self, zip_file_t *file)
 {
-    pthread_mutex_lock(&self->lock);
+    os_lock(&self->lock);
     zip_fclose(file);
-    pthread_mutex_unlock(&self->lock);
+    os_unlock(&self->lock);
 }
 
 bool archive_read_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room)

@@ -1,10 +1,10 @@
 #include "io/archive_salvage.h"
 
 #include <isa-l/igzip_lib.h>
-#include <unistd.h>
 
 #include "io/little_endian.h"
 #include "io/zip_format.h"
+#include "os/files.h"
 
 #define WINDOW 4096
 #define DESCRIPTOR_LENGTH 16

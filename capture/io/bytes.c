@@ -1,15 +1,14 @@
 #include "io/bytes.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <isa-l/igzip_lib.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
+
+#include "os/files.h"
 
 #define SMALL_READ 4096 /* smaller ones are served from the buffer of the head */
 
@@ -140,8 +139,7 @@ const char *bytes_name(const char *path)
 static bool attach(byte_stream *self, const char *path)
 {
     self->temporary = -1;
-    self->descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                              : open(path, O_RDONLY | O_CLOEXEC);
+    self->descriptor = os_open(path, O_RDONLY);
     struct stat status;
     if (self->descriptor < 0 || fstat(self->descriptor, &status) != 0) {
         return false;
@@ -237,35 +235,17 @@ uint64_t bytes_size(const byte_stream *self)
     return self->size;
 }
 
-static bool write_all(int descriptor, const uint8_t *bytes, size_t length)
+static bool copy_to_temporary(byte_stream *self)
 {
-    while (length) {
-        ssize_t written = write(descriptor, bytes, length);
-        if (written < 0 && errno != EINTR) {
-            return false;
-        }
-        if (written > 0) {
-            bytes += written;
-            length -= (size_t)written;
-        }
-    }
-    return true;
-}
-
-static bool copy_to_temporary(byte_stream *self, const char *folder)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/scsiscope-XXXXXX", folder);
-    self->temporary = mkostemp(path, O_CLOEXEC);
+    self->temporary = os_open_temporary();
     if (self->temporary < 0) {
         return false;
     }
-    unlink(path);
     uint64_t copied = 0;
     for (size_t got = self->head_length; got; got = read_content(self, self->head, BYTES_HEAD)) {
         copied += got;
         errno = EFBIG;
-        if (copied > MAX_TEMPORARY || !write_all(self->temporary, self->head, got)) {
+        if (copied > MAX_TEMPORARY || os_write_all(self->temporary, self->head, got) < got) {
             return false;
         }
     }
@@ -277,13 +257,11 @@ int bytes_descriptor(byte_stream *self)
     if (self->is_file && !self->gzip) {
         return self->descriptor;
     }
-    const char *folder = getenv("TMPDIR");
-    folder = folder && *folder ? folder : "/tmp";
-    if (!copy_to_temporary(self, folder)) {
+    if (!copy_to_temporary(self)) {
         snprintf(self->fault, sizeof self->fault,
                  "a zip archive from a pipe or gzip file needs a temporary copy (at most 16 GiB) "
                  "in %s: %s",
-                 folder, strerror(errno));
+                 os_temporary_folder(), strerror(errno));
         return -1;
     }
     return self->temporary;

@@ -1,11 +1,10 @@
 #include "io/outfile.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
+
+#include "os/files.h"
 
 struct outfile {
     FILE *stream;
@@ -26,20 +25,14 @@ static int open_temporary(outfile *file)
         errno = ENOMEM;
         return -1;
     }
-#ifdef O_TMPFILE
     const char *slash = strrchr(file->path, '/');
     snprintf(file->temporary, size, "%.*s.", slash ? (int)(slash - file->path) + 1 : 0, file->path);
-    int unnamed = access("/proc/self/fd", X_OK) == 0
-                      ? open(file->temporary, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)
-                      : -1;
-#else
-    int unnamed = -1;
-#endif
+    int unnamed = os_open_unnamed(file->temporary);
     snprintf(file->temporary, size, "%s.%ld.part", file->path, (long)getpid());
     if (unnamed >= 0) {
         return unnamed;
     }
-    int named = open(file->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+    int named = os_open(file->temporary, O_CREAT | O_EXCL | O_RDWR);
     file->is_linked = named >= 0;
     return named;
 }
@@ -53,11 +46,8 @@ static int open_descriptor(outfile *file, const char *path)
     if (!file->path) {
         return -1;
     }
-    if (strcmp(path, "-") == 0) {
-        return dup(STDOUT_FILENO);
-    }
-    if (exists && !S_ISREG(status.st_mode)) {
-        return open(path, O_WRONLY | O_CLOEXEC);
+    if (strcmp(path, "-") == 0 || (exists && !S_ISREG(status.st_mode))) {
+        return os_open(path, O_WRONLY);
     }
     if (exists && access(path, W_OK) != 0) {
         return -1;
@@ -93,14 +83,10 @@ FILE *outfile_stream(const outfile *file)
 
 static bool put_in_place(outfile *file)
 {
-    if (!file->is_linked) {
-        char link[64];
-        snprintf(link, sizeof link, "/proc/self/fd/%d", fileno(file->stream));
-        if (linkat(AT_FDCWD, link, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) != 0) {
-            return false;
-        }
-        file->is_linked = true;
+    if (!file->is_linked && !os_name_file(fileno(file->stream), file->temporary)) {
+        return false;
     }
+    file->is_linked = true;
     /* Network file systems report a full disk only now. */
     int closed = fclose(file->stream);
     file->stream = NULL;
@@ -140,8 +126,5 @@ void outfile_abandon(outfile *file)
 
 bool outfile_is_same(const char *path, const char *other)
 {
-    struct stat first;
-    struct stat second;
-    return stat(path, &first) == 0 && stat(other, &second) == 0 && S_ISREG(first.st_mode) &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return strcmp(other, "-") != 0 && os_same_file(path, other);
 }

@@ -58,4 +58,6 @@ typedef struct {
 /* Reads up to $enddefinitions, and names the channels. */
 bool vcd_read_header(reader *in, vcd_words *words, vcd_header *header);
 
+extern const format_writer vcd_writing;
+
 #endif

@@ -1,5 +1,5 @@
 /* Value change dumps, from analyzers, simulators and PiSCSI's scsimon. */
-#include "formats/vcd.h"
+#include "formats/vcd/vcd.h"
 
 #include <inttypes.h>
 
@@ -389,4 +389,5 @@ static format_match vcd_recognise(const file_head *head)
     return opens || declares ? MATCH_POSSIBLE : MATCH_NONE;
 }
 
-const source_format format_vcd = {"vcd", sizeof(vcd), vcd_recognise, vcd_open, vcd_read, vcd_close};
+const file_format format_vcd = {"vcd",    sizeof(vcd), vcd_recognise, vcd_open,
+                                vcd_read, vcd_close,   IN_FILE,       &vcd_writing};

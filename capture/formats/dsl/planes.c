@@ -1,4 +1,4 @@
-#include "formats/planes.h"
+#include "formats/dsl/planes.h"
 
 #include "formats/scan_kernels.h"
 #include "io/little_endian.h"

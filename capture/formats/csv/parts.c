@@ -1,6 +1,6 @@
 /* Finds the first row of a CSV file, its separator, and the header among the lines above it. */
-#include "formats/csv_fields.h"
-#include "formats/csv_layout.h"
+#include "formats/csv/fields.h"
+#include "formats/csv/layout.h"
 
 #define MAX_PREAMBLE_LINES 1000
 

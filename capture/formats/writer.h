@@ -1,6 +1,6 @@
 /* What the writer of a waveform format is given, and what it must provide. */
-#ifndef FORMATS_WAVEFORM_FORMAT_H
-#define FORMATS_WAVEFORM_FORMAT_H
+#ifndef FORMATS_WRITER_H
+#define FORMATS_WRITER_H
 
 #include "scsiscope/lines.h"
 
@@ -30,7 +30,6 @@ typedef struct {
  * one before, and the end is no earlier than the last. Failures show in the output.
  */
 typedef struct {
-    const char *ending;
     bool needs_rate;
     /* NULL if out of memory. */
     void *(*begin)(waveform_output *out, const waveform_channels *channels);
@@ -39,8 +38,6 @@ typedef struct {
     /* Also called after an error in a live file, to leave it valid. */
     void (*end)(void *state, uint64_t moment);
     void (*release)(void *state);
-} waveform_format;
-
-extern const waveform_format waveform_sr, waveform_vcd;
+} format_writer;
 
 #endif

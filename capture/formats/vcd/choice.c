@@ -1,4 +1,4 @@
-#include "formats/vcd_choice.h"
+#include "formats/vcd/choice.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "formats/waveform_zip.h"
+#include "formats/zip_writer.h"
 
 #include <errno.h>
 #include <libdeflate.h>

@@ -1,10 +1,8 @@
 /* A value change dump of single wires, which is all that sigrok reads of one. */
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "formats/waveform_format.h"
+#include "formats/vcd/vcd.h"
 #include "io/timebase.h"
 
 #define BUFFER_SIZE 65536
@@ -161,5 +159,4 @@ static void vcd_end(void *state, uint64_t moment)
     vcd_flush(self);
 }
 
-const waveform_format waveform_vcd = {".vcd",    false,   vcd_begin, vcd_change,
-                                      vcd_flush, vcd_end, free};
+const format_writer vcd_writing = {false, vcd_begin, vcd_change, vcd_flush, vcd_end, free};

@@ -1,4 +1,4 @@
-#include "formats/csv_fields.h"
+#include "formats/csv/fields.h"
 
 static const char *closing_quote(span text, char quote)
 {

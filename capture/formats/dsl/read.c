@@ -4,7 +4,7 @@
  */
 #include <inttypes.h>
 
-#include "formats/dsl_blocks.h"
+#include "formats/dsl/blocks.h"
 #include "formats/packed.h"
 #include "formats/session.h"
 #include "scsiscope/wiring.h"
@@ -190,4 +190,5 @@ static format_match dsl_recognise(const file_head *head)
     return found ? MATCH_CERTAIN : MATCH_NONE;
 }
 
-const source_format format_dsl = {"dsl", sizeof(dsl), dsl_recognise, dsl_open, dsl_read, dsl_close};
+const file_format format_dsl = {"dsl",    sizeof(dsl), dsl_recognise, dsl_open,
+                                dsl_read, dsl_close,   IN_ZIP};

@@ -1,8 +1,8 @@
 /* Tables with a row for each sample or change, as Saleae Logic, sigrok and DSView export them. */
 #include <inttypes.h>
 
-#include "formats/csv_fields.h"
-#include "formats/csv_layout.h"
+#include "formats/csv/fields.h"
+#include "formats/csv/layout.h"
 #include "formats/timeline.h"
 #include "io/little_endian.h"
 #include "io/timebase.h"
@@ -254,4 +254,4 @@ static format_match csv_recognise(const file_head *head)
                : MATCH_POSSIBLE;
 }
 
-const source_format format_csv = {"csv", sizeof(csv), csv_recognise, csv_open, csv_read, csv_close};
+const file_format format_csv = {"csv", sizeof(csv), csv_recognise, csv_open, csv_read, csv_close};

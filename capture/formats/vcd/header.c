@@ -1,7 +1,7 @@
 /* The declarations of a VCD, as in IEEE 1364. */
 #include <inttypes.h>
 
-#include "formats/vcd_choice.h"
+#include "formats/vcd/choice.h"
 #include "io/decimal.h"
 #include "io/encoding.h"
 

@@ -1,6 +1,6 @@
-#include "formats/csv_layout.h"
+#include "formats/csv/layout.h"
 
-#include "formats/csv_fields.h"
+#include "formats/csv/fields.h"
 
 #define SAMPLED_ROWS 200
 #define SALEAE_CHANNELS 16

@@ -2,7 +2,7 @@
 #ifndef FORMATS_DSL_BLOCKS_H
 #define FORMATS_DSL_BLOCKS_H
 
-#include "formats/planes.h"
+#include "formats/dsl/planes.h"
 #include "io/archive.h"
 
 typedef struct {

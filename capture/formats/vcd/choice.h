@@ -2,7 +2,7 @@
 #ifndef FORMATS_VCD_CHOICE_H
 #define FORMATS_VCD_CHOICE_H
 
-#include "formats/vcd.h"
+#include "formats/vcd/vcd.h"
 
 typedef struct {
     vcd_channel source;

@@ -3,13 +3,13 @@
  * damaged one is streamed, with an inflater open for each probe, in slices short enough for any
  * edges.
  */
-#include "formats/dsl_blocks.h"
+#include "formats/dsl/blocks.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "io/large.h"
+#include "os/large.h"
 
 #define BLOCK_SIZE ((size_t)2 << 20) /* as DSView writes them */
 #define MAX_QUIET_STORED (128 << 10)

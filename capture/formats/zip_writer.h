@@ -2,10 +2,10 @@
  * Writes a zip archive entry by entry. libzip writes nothing until an archive is closed, which
  * would lose a capture that is killed and hold all of it in memory.
  */
-#ifndef FORMATS_WAVEFORM_ZIP_H
-#define FORMATS_WAVEFORM_ZIP_H
+#ifndef FORMATS_ZIP_WRITER_H
+#define FORMATS_ZIP_WRITER_H
 
-#include "formats/waveform_format.h"
+#include "formats/writer.h"
 
 typedef struct zip_writer zip_writer;
 
