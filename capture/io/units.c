@@ -98,11 +98,6 @@ bool units_parse_size(const char *text, uint64_t *bytes)
     return parse_scaled(text, units, bytes);
 }
 
-char *units_format_time(uint64_t time_ps, char *text, size_t size)
-{
-    return scs_format_time(time_ps, text, size);
-}
-
 char *units_format_rate(uint64_t hertz, char *text, size_t size)
 {
     static const unit units[] = {{"GHz", 1000000000}, {"MHz", 1000000}, {"kHz", 1000}, {"Hz", 1}};

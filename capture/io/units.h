@@ -12,8 +12,7 @@ bool units_parse_rate(const char *text, uint64_t *hertz);   /* "24 MHz", "24m", 
 bool units_parse_time(const char *text, uint64_t *time_ps); /* "2.5ms", "10 s", "2h", "3" (s) */
 bool units_parse_size(const char *text, uint64_t *bytes);   /* "512", "64k", "10 MB", "1GiB" */
 
-/* Each returns `text`. */
-char *units_format_time(uint64_t time_ps, char *text, size_t size); /* "1.25 ms" */
-char *units_format_rate(uint64_t hertz, char *text, size_t size);   /* "24 MHz" */
+/* "24 MHz". Returns `text`. */
+char *units_format_rate(uint64_t hertz, char *text, size_t size);
 
 #endif
