@@ -1,10 +1,10 @@
 #include "cli/input.h"
 
 #include <string.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "io/units.h"
+#include "os/process.h"
+#include "os/thread.h"
 
 const cli_option input_options[] = {
     {"map", 0, "FILE",
@@ -52,7 +52,7 @@ typedef struct {
     bool assumptions_said;
     bool wants_progress;
     bool progress_shown;
-    time_t progress_second;
+    uint64_t progress_second;
 } reading;
 
 static void clear_progress(reading *self)
@@ -63,16 +63,9 @@ static void clear_progress(reading *self)
     }
 }
 
-static time_t clock_second(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec;
-}
-
 static void show_progress(reading *self)
 {
-    time_t second = clock_second();
+    uint64_t second = os_steady_ns() / OS_SECOND;
     double done = source_progress(trace_source(self->trace));
     if (second > self->progress_second && done >= 0) {
         fprintf(stderr, "\rscsiscope: %.0f%% read", done * 100);
@@ -105,7 +98,7 @@ static void take_record(void *context, const scs_record *record)
 static void take_event(void *context, const scs_event *event)
 {
     reading *self = context;
-    if (self->progress_shown && isatty(STDOUT_FILENO)) {
+    if (self->progress_shown && os_is_terminal(stdout)) {
         clear_progress(self);
     }
     self->sink->on_event(self->sink->context, event);
@@ -144,8 +137,8 @@ int input_analyze(const cli_arguments *arguments, const char *path, const input_
     bool quiet = cli_count(arguments, "quiet") > 0;
     reading self = {.sink = sink,
                     .assumptions_said = quiet,
-                    .wants_progress = !quiet && isatty(STDERR_FILENO),
-                    .progress_second = clock_second() + 1};
+                    .wants_progress = !quiet && os_is_terminal(stderr),
+                    .progress_second = os_steady_ns() / OS_SECOND + 1};
     problem why;
     self.trace = trace_open(path, &options, take_record, &self, &why);
     if (!self.trace) {

@@ -1,30 +1,23 @@
 #include <stdlib.h>
 
-#include "base/tables.h"
+#include "base/fields.h"
 #include "link/link.h"
-#include "rules/promises.h"
+#include "rules/rules.h"
 
 struct scs_analyzer {
     scs_event_fn on_event;
     void *context;
     reporter reporter;
     link_layer link;
-    promises *promises;
+    devices devices;
+    rules *rules;
 };
 
 static void pass_on(void *context, const scs_event *event)
 {
     scs_analyzer *self = context;
     self->on_event(self->context, event);
-    if (event->type != SCS_EVENT_FINDING && promises_observe(self->promises, event) != SCS_OK) {
-        self->reporter.status = SCS_NO_MEMORY;
-    }
-}
-
-static void report_broken_promise(void *context, const scs_finding *finding,
-                                  uint64_t command_number)
-{
-    reporter_find(context, finding, command_number);
+    rules_observe(self->rules, event);
 }
 
 scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn on_event,
@@ -36,16 +29,18 @@ scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn o
     }
     self->on_event = on_event;
     self->context = context;
-    self->promises = promises_new(report_broken_promise, &self->reporter);
+    devices_init(&self->devices);
+    self->rules = rules_new(&self->reporter, &self->devices);
     self->reporter = (reporter){
         .on_event = pass_on, .context = self, .initiator = SCS_UNKNOWN, .target = SCS_UNKNOWN};
-    if (!self->promises) {
+    if (!self->rules) {
         free(self);
         return NULL;
     }
     self->link.reporter = &self->reporter;
     self->link.dialect = config ? config->dialect : SCS_DIALECT_AUTO;
     self->link.tasks.reporter = &self->reporter;
+    self->link.tasks.devices = &self->devices;
     self->link.tasks.keep_data = config && config->keep_data;
     return self;
 }
@@ -54,7 +49,7 @@ void scs_analyzer_free(scs_analyzer *analyzer)
 {
     if (analyzer) {
         tasks_discard(&analyzer->link.tasks);
-        promises_free(analyzer->promises);
+        rules_free(analyzer->rules);
         free(analyzer);
     }
 }
@@ -76,7 +71,7 @@ scs_status scs_analyzer_finish(scs_analyzer *analyzer)
 const scs_layout *scs_layout_at(size_t index)
 {
     static const scs_layout *(*const lists[])(size_t) = {message_layout_at, unit_layout_at,
-                                                         scs_payload_layout_at, record_layout_at};
+                                                         record_layout_at};
     for (size_t list = 0; list < COUNT_OF(lists); list++) {
         for (size_t i = 0; lists[list](i); i++) {
             if (index-- == 0) {
@@ -84,5 +79,5 @@ const scs_layout *scs_layout_at(size_t index)
             }
         }
     }
-    return NULL;
+    return scs_payload_layout_at(index);
 }

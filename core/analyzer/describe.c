@@ -3,12 +3,11 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/crc.h"
 #include "base/text.h"
 #include "link/unit_fields.h"
 #include "protocol/framer.h"
-#include "scsiscope/payload.h"
-
-enum { OPCODE_REQUEST_SENSE = 0x03, OPCODE_INQUIRY = 0x12, OPCODE_READ_CAPACITY = 0x25 };
+#include "scsiscope/commands.h"
 
 static void add_ids(text_line *line, uint32_t ids)
 {
@@ -85,7 +84,7 @@ static void add_message_field(void *context, const scs_field_value *value)
                  {"argument", "by "}};
     text_line *line = context;
     const scs_field *field = value->field;
-    for (size_t i = 0; i < sizeof framing / sizeof framing[0]; i++) {
+    for (size_t i = 0; i < COUNT_OF(framing); i++) {
         if (strcmp(field->key, framing[i]) == 0) {
             return;
         }
@@ -94,7 +93,7 @@ static void add_message_field(void *context, const scs_field_value *value)
         return;
     }
     const char *word = NULL;
-    for (size_t i = 0; i < sizeof words / sizeof words[0]; i++) {
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
         word = strcmp(field->key, words[i].key) == 0 ? words[i].word : word;
     }
     char text[80];
@@ -143,7 +142,7 @@ static void add_status(text_line *line, int status, const uint8_t *sense, size_t
 static void describe_unit_contents(text_line *line, const scs_unit *unit)
 {
     char text[96];
-    size_t l_q_size = unit->dialect == SCS_DIALECT_DRAFT ? 16 : 20;
+    size_t l_q_size = unit->dialect == SCS_DIALECT_DRAFT ? DRAFT_L_Q_SIZE : SPI_L_Q_SIZE;
     if (unit->kind == SCS_IU_L_Q && unit->length >= l_q_size) {
         l_q_contents l_q = read_l_q(unit->bytes, unit->dialect);
         text_add(line, "%s", l_q.type_name ? l_q.type_name : "reserved type");
@@ -180,60 +179,9 @@ static void describe_unit(text_line *line, const scs_unit *unit, bool is_group)
 
 static void add_request(text_line *line, const scs_command *command)
 {
-    text_add(line, "%s", command->name);
-    if (command->cdb_length == 0) {
-        return;
-    }
-    const uint8_t *cdb = command->cdb;
-    scs_cdb_info info = scs_cdb_parse(cdb, command->cdb_length, command->device_type);
-    if (info.has_lba) {
-        text_add(line, " LBA %" PRIu64, info.lba);
-    }
-    if (info.length_kind == SCS_LENGTH_BLOCKS) {
-        text_add(line, ", %" PRIu32 " block%s", info.length, text_plural(info.length));
-    } else if ((cdb[0] == 0x1a || cdb[0] == 0x5a) && command->cdb_length >= 4) {
-        static const char *const controls[] = {"", " changeable", " default", " saved"};
-        text_add(line, cdb[3] ? " page %02Xh/%02Xh" : " page %02Xh", cdb[2] & 0x3f, cdb[3]);
-        text_add(line, "%s", controls[cdb[2] >> 6]);
-    } else if (info.movement == SCS_MOVES_UNKNOWN && !info.has_lba) {
-        text_add(line, " [");
-        text_add_bytes(line, cdb, command->cdb_length, 16);
-        text_add(line, "]");
-    }
-}
-
-static void add_identity(text_line *line, const uint8_t *text, size_t length)
-{
-    text_add(line, ", \"");
-    bool space = false;
-    for (size_t i = 0; i < length; i++) {
-        bool blank = text[i] == ' ' || text[i] == 0;
-        bool plain = text[i] > 0x20 && text[i] < 0x7f && text[i] != '"' && text[i] != '\\';
-        if (!blank) {
-            text_add(line, plain ? "%s%c" : "%s\\x%02x", space ? " " : "", text[i]);
-        }
-        /* Vendor, product and revision need not end in a space. */
-        space = blank || i == 7 || i == 23;
-    }
-    text_add(line, "\"");
-}
-
-/* The answers that one wants to see at a glance. */
-static void add_reply(text_line *line, const scs_command *command)
-{
-    const scs_buffer *in = &command->data_in;
     char text[200];
-    if (command->cdb_length < 6 || command->status != 0) {
-        return;
-    }
-    if (command->cdb[0] == OPCODE_REQUEST_SENSE && in->kept > 0) {
-        text_add(line, ", %s", scs_sense_describe(in->bytes, in->kept, text, sizeof text));
-    } else if (command->cdb[0] == OPCODE_INQUIRY && !(command->cdb[1] & 3) && in->kept >= 36) {
-        add_identity(line, in->bytes + 8, 28);
-    } else if (command->cdb[0] == OPCODE_READ_CAPACITY && in->kept >= 8) {
-        text_add(line, ", %" PRIu64 " blocks of %" PRIu64 " bytes", load_big(in->bytes, 4) + 1,
-                 load_big(in->bytes + 4, 4));
-    }
+    scs_request request = scs_request_of(command);
+    text_add(line, "%s%s", command->name, scs_request_describe(&request, text, sizeof text));
 }
 
 static void describe_command(text_line *line, const scs_command *command)
@@ -261,7 +209,10 @@ static void describe_command(text_line *line, const scs_command *command)
     if (command->failure_code > 0) {
         text_add(line, ", failure code %02Xh", command->failure_code);
     }
-    add_reply(line, command);
+    char text[240];
+    if (command->status == 0 && scs_command_describe_data(command, text, sizeof text)[0]) {
+        text_add(line, ", %s", text);
+    }
 }
 
 char *scs_event_describe(const scs_event *event, char *text, size_t size)

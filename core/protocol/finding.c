@@ -7,27 +7,17 @@
 /* A row gives enumerator, name, severity, meaning, likely cause and the clause that it rests on. */
 #define RULE(id, name, severity, meaning, cause, source)                                           \
     [SCS_RULE_##id] = {name, GROUP, SCS_##severity, meaning, cause, source},
-
 static const scs_rule_info rules[SCS_RULE_COUNT] = {
-#define GROUP "capture"
-#include "protocol/rules/capture.h"
-#undef GROUP
-#define GROUP "signals"
-#include "protocol/rules/signals.h"
-#undef GROUP
-#define GROUP "sequence"
-#include "protocol/rules/sequence.h"
-#undef GROUP
-#define GROUP "promises"
-#include "protocol/rules/promises.h"
-#undef GROUP
-#define GROUP "proposals"
-#include "protocol/rules/proposals.h"
-#undef GROUP
-#define GROUP "devices"
-#include "protocol/rules/devices.h"
-#undef GROUP
+#include "protocol/rules/all.h"
 };
+#undef RULE
+
+#define RULE(id, ...) ROW_##id,
+enum {
+#include "protocol/rules/all.h"
+    ROW_COUNT
+};
+_Static_assert((int)ROW_COUNT == SCS_RULE_COUNT, "each rule needs one row");
 
 const scs_rule_info *scs_rule_describe(scs_rule rule)
 {

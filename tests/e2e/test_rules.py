@@ -1,4 +1,10 @@
-"""Every rule has an emulated trace that trips it, and a near miss that does not."""
+"""Every rule has an emulated trace that trips it, and a near miss that does not.
+
+A rule counts as tested if it leads a row of CASES, here or in a test_rules_*.py, or if a unit test
+asserts it with a macro TRIPS("its-name", ...).
+"""
+import importlib
+import pathlib
 import re
 import unittest
 
@@ -99,13 +105,13 @@ def scenario(template, trips):
     return text.replace(";", "\n")
 
 
-class Rules(support.Case):
+class Trips(support.Case):
     def findings(self, template, trips):
         trace = self.emulate(scenario(template, trips), "trace.pcap")
         return support.findings(trace)
 
-    def test_each_rule_trips_and_has_a_near_miss(self):
-        for rule, template in CASES:
+    def trip_and_miss(self, cases):
+        for rule, template in cases:
             with self.subTest(rule=rule, scenario=template):
                 tripped = self.findings(template, True)
                 self.assertIn(rule, [finding["rule"] for finding in tripped])
@@ -113,11 +119,21 @@ class Rules(support.Case):
                           if finding["rule"] == rule or finding["severity"] != "note"]
                 self.assertEqual(missed, [])
 
-    def test_no_rule_is_left_out(self):
+
+class Rules(Trips):
+    def test_each_rule_trips_and_has_a_near_miss(self):
+        self.trip_and_miss(CASES)
+
+    def test_no_rule_is_left_out_or_misnamed(self):
         header = (support.ROOT / "core/include/scsiscope/finding.h").read_text()
         rules = {name.lower().replace("_", "-")
                  for name in re.findall(r"^ +SCS_RULE_(\w+),", header, re.MULTILINE)}
-        self.assertEqual({rule for rule, _ in CASES}, rules)
+        tested = {case[0] for case in CASES}
+        for path in pathlib.Path(__file__).parent.glob("test_rules_*.py"):
+            tested |= {case[0] for case in importlib.import_module(path.stem).CASES}
+        for path in (support.ROOT / "tests/unit").glob("test_*.c"):
+            tested |= set(re.findall(r'\bTRIPS\(\s*"([a-z0-9-]+)"', path.read_text()))
+        self.assertEqual(tested, rules)
 
 
 if __name__ == "__main__":

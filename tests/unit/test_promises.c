@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "rules/promises.h"
+#include "rules/rules.h"
 #include "support/harness.h"
 
 enum { TARGET = 2, GOOD = 0x00, CHECK_CONDITION = 0x02, BUSY = 0x08 };
@@ -11,7 +11,9 @@ enum { TARGET = 2, GOOD = 0x00, CHECK_CONDITION = 0x02, BUSY = 0x08 };
 #define TEST_UNIT_READY "00 00 00 00 00 00"
 
 static struct {
-    promises *rules;
+    rules *rules;
+    reporter reporter;
+    devices devices;
     uint64_t now_ps;
     int initiator;
     int64_t lun;
@@ -24,10 +26,10 @@ static struct {
     scs_finding last;
 } bus;
 
-static void note(void *context, const scs_finding *finding, uint64_t command_number)
+static void note(void *context, const scs_event *event)
 {
     (void)context;
-    (void)command_number;
+    const scs_finding *finding = event->finding;
     text_add(&bus.found_line, "%s%s", bus.found[0] ? " " : "",
              scs_rule_describe(finding->rule)->name);
     CU_ASSERT(finding->text[0] && finding->expected[0] && finding->seen[0] && finding->cause[0]);
@@ -37,9 +39,11 @@ static void note(void *context, const scs_finding *finding, uint64_t command_num
 
 static void start(void)
 {
-    promises_free(bus.rules);
+    rules_free(bus.rules);
     memset(&bus, 0, sizeof bus);
-    bus.rules = promises_new(note, NULL);
+    bus.reporter.on_event = note;
+    devices_init(&bus.devices);
+    bus.rules = rules_new(&bus.reporter, &bus.devices);
     REQUIRE(bus.rules);
     bus.now_ps = SCS_MS;
     bus.initiator = 7;
@@ -53,7 +57,7 @@ static void give(scs_event event)
     event.end_ps = bus.now_ps;
     event.initiator = bus.initiator;
     event.target = TARGET;
-    EXPECT_INT(promises_observe(bus.rules, &event), SCS_OK);
+    rules_observe(bus.rules, &event);
 }
 
 /* Each byte takes a microsecond. */
@@ -569,19 +573,47 @@ static void malformed_pages(void)
     EXPECT_FOUND("malformed-page malformed-page malformed-page");
 }
 
-static void a_failed_allocation_is_survived(void)
+static uint32_t block_size(void)
+{
+    devices_fill(&bus.devices, &bus.command);
+    return bus.command.block_size;
+}
+
+static void a_reset_clears_the_block_size_but_not_the_type(void)
 {
     start();
-    harness_fail_allocation(1);
-    CU_ASSERT_PTR_NULL(promises_new(note, NULL));
-    begin("1a 00 02 00 ff 00");
-    harness_fail_allocation(1);
-    scs_event event = {SCS_EVENT_COMMAND, .command = &bus.command};
-    EXPECT_INT(promises_observe(bus.rules, &event), SCS_NO_MEMORY);
+    reply("12 00 00 00 05 00", "05 80 02 02 1f");
+    for (int way = 0; way < 3; way++) {
+        reply("25 00 00000000 0000 00 00", "000003ff 00000800");
+        EXPECT_INT(block_size(), 2048);
+        if (way == 0) {
+            phase(SCS_PHASE_RESET, 0);
+        } else if (way == 1) {
+            message(false, "0c");
+        } else {
+            reply("03 00 00 00 12 00", "70 00 06 00000000 0a 00000000 2900 00000000");
+        }
+        EXPECT_INT(block_size(), 0);
+        EXPECT_INT(bus.command.device_type, 5);
+    }
+}
+
+/* A row under the wrong name would be written to files, and not found again. */
+static void each_rule_is_found_under_its_name(void)
+{
+    for (scs_rule rule = 0; rule < SCS_RULE_COUNT; rule++) {
+        EXPECT_INT(scs_rule_named(scs_rule_describe(rule)->name), rule);
+    }
+    EXPECT_INT(scs_rule_named("partiy"), SCS_RULE_COUNT);
+}
+
+static void a_failed_allocation_is_survived(void)
+{
+    for (int nth = 1; nth <= 3; nth++) {
+        harness_fail_allocation(nth);
+        CU_ASSERT_PTR_NULL(rules_new(&bus.reporter, &bus.devices));
+    }
     harness_fail_allocation(0);
-    sense(BURST_512);
-    read_bytes(1024);
-    EXPECT_FOUND("burst-size-exceeded");
 }
 
 TEST_MAIN(TEST(burst_size), TEST(only_current_values_bind),
@@ -592,4 +624,5 @@ TEST_MAIN(TEST(burst_size), TEST(only_current_values_bind),
           TEST(negotiation_above_the_capabilities_page), TEST(negotiation_above_inquiry),
           TEST(wrong_protocol), TEST(read_only_change), TEST(sas_addresses_are_read_only),
           TEST(unit_attention), TEST(reserved_fields), TEST(malformed_pages),
-          TEST(a_failed_allocation_is_survived))
+          TEST(a_reset_clears_the_block_size_but_not_the_type),
+          TEST(each_rule_is_found_under_its_name), TEST(a_failed_allocation_is_survived))

@@ -4,6 +4,7 @@
 
 #include "cli/input.h"
 #include "output/printer.h"
+#include "reports/words.h"
 
 enum { MOST_GROUPS = 1024 };
 
@@ -93,12 +94,6 @@ static int by_importance(const void *left, const void *right)
                                     : (int)a->rule - (int)b->rule;
 }
 
-static void print_time(const char *before, uint64_t time_ps)
-{
-    printf("%s%" PRIu64 ".%06" PRIu64 " s", before, time_ps / SCS_SECOND,
-           time_ps % SCS_SECOND / SCS_US);
-}
-
 static void print_group(const group *found, bool colour)
 {
     const scs_finding *finding = &found->first;
@@ -110,11 +105,10 @@ static void print_group(const group *found, bool colour)
         printf(", by %s", culprit);
     }
     if (found->findings > 1) {
-        printf(", %" PRIu32 " times", finding->count);
-        print_time(" from ", finding->time_ps);
-        print_time(" to ", found->last_ps);
+        printf(", %" PRIu32 " times from %s to %s", finding->count, CLOCK_TEXT(finding->time_ps),
+               CLOCK_TEXT(found->last_ps));
     } else {
-        print_time(", at ", finding->time_ps);
+        printf(", at %s", CLOCK_TEXT(finding->time_ps));
     }
     printf("\n    %s%s\n", found->findings > 1 ? "first: " : "", finding->text);
     if (finding->expected[0] && finding->seen[0] && finding->severity != SCS_NOTE) {

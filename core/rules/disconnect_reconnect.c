@@ -2,17 +2,64 @@
  * The limits of page 02h on each connection. A target that was not given the disconnect privilege
  * cannot keep them, and a DTDC other than zero takes precedence once data has begun to move.
  */
-#include "rules/state.h"
-
 #include <inttypes.h>
+
+#include "protocol/framer.h"
+#include "rules/family.h"
 
 /* The unit of the time limits. A target may round to it, so each limit is allowed one more. */
 #define TIME_UNIT_PS (100 * SCS_US)
 #define BURST_UNIT 512
 
-tenancy_limits tenancy_limits_of(const uint8_t *page, size_t length, uint64_t since_ps)
+/* Page 02h. All zero promises nothing. */
+typedef struct {
+    uint64_t since_ps;
+    uint64_t inactivity_ps;
+    uint64_t disconnect_ps;
+    uint64_t connect_ps;
+    uint64_t burst_bytes;
+    bool in_order; /* EMDP is zero */
+    bool dimm;
+    uint8_t dtdc;
+} page_limits;
+
+/* The connection that holds the bus. */
+typedef struct {
+    bool open;
+    int initiator;
+    int target;
+    uint64_t begin_ps;
+    page_limits limits; /* as they stood when it began */
+    bool may_disconnect;
+    bool data_began;
+    uint64_t first_command; /* the number of the first command that it brought; or 0 */
+    uint64_t last_transfer_ps;
+    bool reported[SCS_RULE_COUNT];
+
+    uint64_t burst_command;
+    uint64_t burst_start; /* data pointers */
+    uint64_t burst_end;
+    uint64_t burst_ps;
+} connection;
+
+typedef struct {
+    uint32_t block_size;        /* the largest seen */
+    uint64_t released_ps;       /* when it last left the bus; or 0 */
+    uint64_t asked_to_leave_ps; /* when an initiator last sent it DISCONNECT */
+    uint64_t dtdc_reported_for; /* a command number */
+} target_history;
+
+typedef struct {
+    connection now;
+    target_history targets[SCS_MAX_IDS];
+    reporter *reporter;
+} watch;
+
+static page_limits limits_of(const kept_page *kept)
 {
-    tenancy_limits limits = {.since_ps = since_ps};
+    const uint8_t *page = kept->bytes;
+    size_t length = kept->page.present;
+    page_limits limits = {.since_ps = kept->since_ps};
     limits.inactivity_ps = length >= 6 ? load_big(page + 4, 2) * TIME_UNIT_PS : 0;
     limits.disconnect_ps = length >= 8 ? load_big(page + 6, 2) * TIME_UNIT_PS : 0;
     limits.connect_ps = length >= 10 ? load_big(page + 8, 2) * TIME_UNIT_PS : 0;
@@ -22,26 +69,25 @@ tenancy_limits tenancy_limits_of(const uint8_t *page, size_t length, uint64_t si
         limits.dimm = (page[12] & 0x08) != 0;
         limits.dtdc = page[12] & 0x07;
     } else if (length < page[1] + 2U) {
-        limits = (tenancy_limits){0}; /* cut before a DTDC that might overrule the rest */
+        limits = (page_limits){0}; /* cut before a DTDC that might overrule the rest */
     }
     return limits;
 }
 
-static scs_finding finding_at(const promises *self, scs_rule rule, uint64_t time_ps)
+static scs_finding finding_at(const watch *self, scs_rule rule, uint64_t time_ps)
 {
     return scs_finding_make(rule, time_ps, SCS_FAULT_TARGET, self->now.initiator, self->now.target);
 }
 
-static void report_once(promises *self, const scs_finding *finding, uint64_t command_number)
+static void report_once(watch *self, const scs_finding *finding, uint64_t command_number)
 {
-    uint32_t bit = UINT32_C(1) << (finding->rule - SCS_RULE_AGREEMENT_MISMATCH);
-    if (!(self->now.reported & bit)) {
-        self->now.reported |= bit;
-        self->report(self->context, finding, command_number);
+    if (!self->now.reported[finding->rule]) {
+        self->now.reported[finding->rule] = true;
+        reporter_find(self->reporter, finding, command_number);
     }
 }
 
-static void end_burst(promises *self)
+static void end_burst(watch *self)
 {
     connection *now = &self->now;
     uint64_t bytes = now->burst_end - now->burst_start;
@@ -58,40 +104,35 @@ static void end_burst(promises *self)
     now->burst_command = now->burst_start = now->burst_end = 0;
 }
 
-static void end_connection(promises *self, uint64_t time_ps)
+static void end_connection(watch *self, uint64_t time_ps)
 {
     if (!self->now.open) {
         return;
     }
     end_burst(self);
-    target_state *target = target_of(self, self->now.target);
-    if (target) {
-        target->released_ps = time_ps;
-    }
+    self->targets[self->now.target].released_ps = time_ps;
     self->now.open = false;
 }
 
-static void begin_connection(promises *self, const scs_event *event)
+static void begin_connection(watch *self, const scs_event *event, const device *target)
 {
     const scs_record *record = event->phase->record;
-    const target_state *target = target_of(self, event->target);
+    const kept_page *page = device_page(target, event->initiator, 0, 0x02, 0, false);
     bool is_reselection = record->phase == SCS_PHASE_RESELECTION;
     self->now = (connection){
         .open = (record->flags & SCS_RECORD_ANSWERED) != 0,
         .initiator = event->initiator,
         .target = event->target,
         .begin_ps = event->end_ps,
+        .limits = page ? limits_of(page) : (page_limits){0},
         .may_disconnect = is_reselection,
         .last_transfer_ps = event->end_ps,
     };
-    if (!target || (predates_spc(target) && target->limits.initiator != event->initiator)) {
-        return;
-    }
-    self->now.limits = target->limits;
-    uint64_t away = elapsed(target->released_ps, event->time_ps);
-    uint64_t limit = target->limits.disconnect_ps;
+    uint64_t released_ps = self->targets[event->target].released_ps;
+    uint64_t away = elapsed(released_ps, event->time_ps);
+    uint64_t limit = self->now.limits.disconnect_ps;
     /* The bus free phase is only seen to begin a little after the target left. */
-    if (is_reselection && target->released_ps != 0 && away + SCS_US < limit) {
+    if (is_reselection && released_ps != 0 && away + SCS_US < limit) {
         scs_finding finding = finding_at(self, SCS_RULE_DISCONNECT_TIME_TOO_SHORT, event->time_ps);
         TEXT_SET(finding.text, "reselection %s after the target left the bus; page 02h asks for %s",
                  TIME_TEXT(away), TIME_TEXT(limit));
@@ -101,7 +142,7 @@ static void begin_connection(promises *self, const scs_event *event)
     }
 }
 
-static void report_time(promises *self, const scs_event *event, scs_rule rule, const char *what,
+static void report_time(watch *self, const scs_event *event, scs_rule rule, const char *what,
                         uint64_t seen_ps, uint64_t limit_ps)
 {
     scs_finding finding = finding_at(self, rule, event->time_ps);
@@ -112,7 +153,7 @@ static void report_time(promises *self, const scs_event *event, scs_rule rule, c
     report_once(self, &finding, event->command_number);
 }
 
-static void judge_inactivity(promises *self, const scs_event *event)
+static void judge_inactivity(watch *self, const scs_event *event)
 {
     const connection *now = &self->now;
     const scs_record *record = event->phase->record;
@@ -133,12 +174,11 @@ static void judge_inactivity(promises *self, const scs_event *event)
 }
 
 /* A target leaves once the limit has passed, and may first finish the block that it is moving. */
-static void judge_connect_time(promises *self, const scs_event *event, uint64_t last_ps)
+static void judge_connect_time(watch *self, const scs_event *event, uint64_t last_ps)
 {
     const connection *now = &self->now;
     uint64_t length = event->phase->length;
-    const target_state *target = target_of(self, now->target);
-    uint64_t block = lesser(greater(target ? target->block_size : 0, BURST_UNIT), length);
+    uint64_t block = lesser(greater(self->targets[now->target].block_size, BURST_UNIT), length);
     uint64_t block_ps = elapsed(event->time_ps, last_ps) / length * block;
     uint64_t held = elapsed(now->begin_ps, last_ps);
     if (held > now->limits.connect_ps + TIME_UNIT_PS + block_ps) {
@@ -147,15 +187,11 @@ static void judge_connect_time(promises *self, const scs_event *event, uint64_t 
     }
 }
 
-static void observe_transfer(promises *self, const scs_event *event)
+static void observe_transfer(watch *self, const scs_event *event)
 {
     connection *now = &self->now;
     const scs_record *record = event->phase->record;
     bool is_data = scs_phase_is_data(record->phase);
-    if (is_data) {
-        now->data_width = record->width;
-        now->data_blind = (record->flags & (SCS_RECORD_NO_DATA | SCS_RECORD_NO_UPPER)) != 0;
-    }
     if (!now->open || event->phase->length == 0 ||
         (now->limits.inactivity_ps | now->limits.connect_ps) == 0) {
         return;
@@ -172,7 +208,7 @@ static void observe_transfer(promises *self, const scs_event *event)
     now->data_began |= is_data;
 }
 
-static void observe_phase(promises *self, const scs_event *event)
+static void observe_phase(watch *self, const scs_event *event, const device *target)
 {
     scs_phase phase = event->phase->record->phase;
     if (scs_phase_is_transfer(phase)) {
@@ -180,24 +216,23 @@ static void observe_phase(promises *self, const scs_event *event)
     } else if (phase != SCS_PHASE_FINDING) {
         end_connection(self, event->time_ps);
     }
-    if (phase == SCS_PHASE_SELECTION || phase == SCS_PHASE_RESELECTION) {
-        begin_connection(self, event);
+    if (target && (phase == SCS_PHASE_SELECTION || phase == SCS_PHASE_RESELECTION)) {
+        begin_connection(self, event, target);
     }
 }
 
-static void observe_message(promises *self, const scs_event *event)
+static void observe_message(watch *self, const scs_event *event, const device *target)
 {
     const scs_message *message = event->message;
-    target_state *target = target_of(self, self->now.target);
     if (message->length == 0) {
         return;
     }
-    if (!message->in && message->bytes[0] >= 0x80) { /* IDENTIFY */
+    if (!message->in && message->bytes[0] >= MESSAGE_IDENTIFY) {
         self->now.may_disconnect = (message->bytes[0] & 0x40) != 0;
-    } else if (!message->in && message->bytes[0] == 0x04 && target) { /* DISCONNECT */
-        target->asked_to_leave_ps = event->time_ps;
-    } else if (message->in && message->length == 7 && message->bytes[0] == 0x01 &&
-               message->bytes[2] == 0x00 && self->now.limits.in_order) {
+    } else if (!message->in && message->bytes[0] == MESSAGE_DISCONNECT) {
+        self->targets[self->now.target].asked_to_leave_ps = event->time_ps;
+    } else if (message->in && self->now.limits.in_order &&
+               is_extended(message->bytes, message->length, EXTENDED_MODIFY_DATA_POINTER, 4)) {
         scs_finding finding = finding_at(self, SCS_RULE_EMDP_VIOLATED, event->time_ps);
         TEXT_SET(finding.text, "MODIFY DATA POINTER was sent although page 02h has EMDP 0");
         TEXT_SET(finding.expected, "data in order");
@@ -213,13 +248,13 @@ static void observe_message(promises *self, const scs_event *event)
 }
 
 /* Called when a command goes on, with data or with its status. */
-static void judge_dtdc(promises *self, const scs_event *event, const scs_command *command,
+static void judge_dtdc(watch *self, const scs_event *event, const scs_command *command,
                        const char *rest)
 {
     const connection *now = &self->now;
-    target_state *target = target_of(self, now->target);
+    target_history *target = &self->targets[now->target];
     uint64_t first_ps = command->first_data_ps;
-    if (!target || first_ps == 0 || first_ps >= now->begin_ps || first_ps < now->limits.since_ps ||
+    if (first_ps == 0 || first_ps >= now->begin_ps || first_ps < now->limits.since_ps ||
         target->asked_to_leave_ps > first_ps || target->dtdc_reported_for == command->number) {
         return;
     }
@@ -232,19 +267,16 @@ static void judge_dtdc(promises *self, const scs_event *event, const scs_command
     TEXT_SET(finding.expected, "one connection from the first data to the %s",
              now->limits.dtdc == 1 ? "last" : "status");
     TEXT_SET(finding.seen, "a disconnection before %s", rest);
-    self->report(self->context, &finding, event->command_number);
+    reporter_find(self->reporter, &finding, event->command_number);
 }
 
 /* Drives apply DIMM to the medium's data only, and answer INQUIRY and the like at once. */
-static void judge_dimm(promises *self, const scs_event *event, const scs_command *command)
+static void judge_dimm(watch *self, const scs_event *event, const scs_command *command)
 {
     const connection *now = &self->now;
-    if (now->first_command == 0 || command->number < now->first_command ||
-        command->cdb_length == 0) {
-        return;
-    }
-    if (command->cdb[0] == 0x08 || command->cdb[0] == 0x0a ||
-        scs_cdb_parse(command->cdb, command->cdb_length, command->device_type).is_block_io) {
+    scs_purpose does = scs_request_of(command).does;
+    if (now->first_command != 0 && command->number >= now->first_command &&
+        (does == SCS_DOES_READ || does == SCS_DOES_WRITE)) {
         scs_finding finding = finding_at(self, SCS_RULE_DIMM_VIOLATED, event->time_ps);
         TEXT_SET(
             finding.text,
@@ -255,7 +287,7 @@ static void judge_dimm(promises *self, const scs_event *event, const scs_command
     }
 }
 
-static void observe_data(promises *self, const scs_event *event)
+static void observe_data(watch *self, const scs_event *event)
 {
     connection *now = &self->now;
     const scs_data *data = event->data;
@@ -275,11 +307,14 @@ static void observe_data(promises *self, const scs_event *event)
     now->burst_end = data->offset + data->length;
 }
 
-void tenancy_observe(promises *self, const scs_event *event)
+static void observe(const rule_context *with)
 {
+    watch *self = with->state;
+    const scs_event *event = with->event;
+    self->reporter = with->reporter;
     connection *now = &self->now;
     if (event->type == SCS_EVENT_PHASE) {
-        observe_phase(self, event);
+        observe_phase(self, event, with->target);
         return;
     }
     if (!now->open) {
@@ -287,13 +322,15 @@ void tenancy_observe(promises *self, const scs_event *event)
     }
     switch (event->type) {
     case SCS_EVENT_MESSAGE:
-        observe_message(self, event);
+        observe_message(self, event, with->target);
         break;
     case SCS_EVENT_IU:
         now->may_disconnect = true; /* information units imply the privilege */
         break;
     case SCS_EVENT_COMMAND_BEGIN:
         now->first_command = now->first_command ? now->first_command : event->command->number;
+        self->targets[now->target].block_size =
+            (uint32_t)greater(self->targets[now->target].block_size, event->command->block_size);
         break;
     case SCS_EVENT_DATA:
         observe_data(self, event);
@@ -310,3 +347,7 @@ void tenancy_observe(promises *self, const scs_event *event)
         break;
     }
 }
+
+const rule_family disconnect_reconnect_rules = {sizeof(watch), observe,
+                                                ON(PHASE) | ON(MESSAGE) | ON(IU) |
+                                                    ON(COMMAND_BEGIN) | ON(DATA) | ON(COMMAND)};

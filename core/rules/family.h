@@ -1,0 +1,55 @@
+/* A family of rules is one file. It reads events and the device record, and changes neither. */
+#ifndef RULES_FAMILY_H
+#define RULES_FAMILY_H
+
+#include "base/bytes.h"
+#include "base/text.h"
+#include "device/pages.h"
+#include "protocol/reporter.h"
+
+typedef struct {
+    void *state; /* the family's own, zero at first */
+    const devices *devices;
+    const device *target; /* the event's; NULL if it has none */
+    const scs_event *event;
+    scs_request request; /* of an SCS_EVENT_COMMAND */
+    reporter *reporter;
+} rule_context;
+
+typedef struct {
+    size_t state_size;
+    void (*observe)(const rule_context *with);
+    uint32_t events;   /* ON(PHASE) | ON(COMMAND) */
+    bool sees_outcome; /* the record has already learnt from the event */
+} rule_family;
+
+#define ON(type) (UINT32_C(1) << SCS_EVENT_##type)
+
+#define FAMILY(name) extern const rule_family name##_rules;
+#include "rules/families.h"
+#undef FAMILY
+
+/* A finding at the event's time, between its devices. */
+static inline scs_finding rules_finding(const rule_context *with, scs_rule rule, scs_fault fault)
+{
+    const scs_event *event = with->event;
+    return scs_finding_make(rule, event->time_ps, fault, event->initiator, event->target);
+}
+
+/* Reports it as belonging to the event's command. */
+static inline void rules_report(const rule_context *with, const scs_finding *finding)
+{
+    reporter_find(with->reporter, finding, with->event->command_number);
+}
+
+/* "19h/03h", good to the end of the enclosing block. */
+#define PAGE_TEXT(page) page_name(page, (char[12]){0}, 12)
+
+static inline char *page_name(const scs_mode_page *page, char *text, size_t size)
+{
+    snprintf(text, size, page->header_length == 4 ? "%02Xh/%02Xh" : "%02Xh", page->page,
+             page->subpage);
+    return text;
+}
+
+#endif
