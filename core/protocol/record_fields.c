@@ -1,5 +1,5 @@
 /* The names of phases, and the fields of a packed record. */
-#include "base/tables.h"
+#include "base/fields.h"
 #include "base/text.h"
 #include "protocol/packed.h"
 
@@ -43,57 +43,55 @@ static void describe_fault(uint64_t value, char *text, size_t size)
 }
 
 static const scs_field header_rows[] = {
-    ROW_NUMBER("version", "Version", 0, 8),
-    {"phase_code", "Phase code", 1, 0, 8, SCS_FIELD_NUMBER, phases},
-    ROW_RESERVED(2, 6, 2),
-    ROW_FLAG("no_p_crca", "P_CRCA not recorded", 2, 5),
-    ROW_FLAG("undersampled", "Sample rate too low", 2, 4),
-    ROW_FLAG("trained", "Began with a training pattern", 2, 3),
-    ROW_FLAG("cut", "Cut by the start or end of the recording", 2, 2),
-    ROW_FLAG("no_upper", "Upper data lines not recorded", 2, 1),
-    ROW_FLAG("no_data", "Data lines not recorded", 2, 0),
-    ROW_FLAG("parity_error", "Parity error", 3, 7),
-    ROW_FLAG("inferred", "Width or clocking inferred", 3, 6),
-    ROW_FLAG("qas", "Quick arbitration", 3, 5),
-    ROW_FLAG("answered", "Answered", 3, 4),
-    ROW_FLAG("atn_unknown", "ATN not recorded", 3, 3),
-    ROW_FLAG("atn", "ATN", 3, 2),
-    ROW_FLAG("more", "Phase goes on in another record", 3, 1),
-    ROW_FLAG("continued", "Phase began in an earlier record", 3, 0),
-    {"initiator_id", "Initiator ID", 4, 0, 8, SCS_FIELD_NUMBER, no_id},
-    {"target_id", "Target ID", 5, 0, 8, SCS_FIELD_NUMBER, no_id},
-    ROW_DESCRIBED("time_ps", "Time in picoseconds", 6, 64, SCS_FIELD_NUMBER, describe_time),
-    ROW_DESCRIBED("duration_ps", "Duration in picoseconds", 14, 64, SCS_FIELD_NUMBER,
-                  describe_time)};
+    NUMBER("version", "Version", 0, 1),
+    NUMBER("phase_code", "Phase code", 1, 1, .names = phases),
+    RESERVED_BITS(2, 7, 6),
+    FLAG("no_p_crca", "P_CRCA not recorded", 2, 5),
+    FLAG("undersampled", "Sample rate too low", 2, 4),
+    FLAG("trained", "Began with a training pattern", 2, 3),
+    FLAG("cut", "Cut by the start or end of the recording", 2, 2),
+    FLAG("no_upper", "Upper data lines not recorded", 2, 1),
+    FLAG("no_data", "Data lines not recorded", 2, 0),
+    FLAG("parity_error", "Parity error", 3, 7),
+    FLAG("inferred", "Width or clocking inferred", 3, 6),
+    FLAG("qas", "Quick arbitration", 3, 5),
+    FLAG("answered", "Answered", 3, 4),
+    FLAG("atn_unknown", "ATN not recorded", 3, 3),
+    FLAG("atn", "ATN", 3, 2),
+    FLAG("more", "Phase goes on in another record", 3, 1),
+    FLAG("continued", "Phase began in an earlier record", 3, 0),
+    NUMBER("initiator_id", "Initiator ID", 4, 1, .names = no_id),
+    NUMBER("target_id", "Target ID", 5, 1, .names = no_id),
+    NUMBER("time_ps", "Time in picoseconds", 6, 8, .describe = describe_time),
+    NUMBER("duration_ps", "Duration in picoseconds", 14, 8, .describe = describe_time)};
 static const scs_field transfer_rows[] = {
-    {"width", "Width", 0, 0, 8, SCS_FIELD_NUMBER, NULL, "bits", 8},
-    {"clocking", "Clocking", 1, 0, 8, SCS_FIELD_NUMBER, clockings},
-    ROW_NUMBER("crc_length", "Bytes marked by P_CRCA", 2, 8),
-    ROW_DESCRIBED("period_ps", "Period in picoseconds", 3, 32, SCS_FIELD_NUMBER, describe_time),
-    ROW_DESCRIBED("longest_pause_ps", "Longest pause in picoseconds", 7, 64, SCS_FIELD_NUMBER,
-                  describe_time),
-    ROW_NUMBER("length", "Length", 15, 32),
-    ROW_NUMBER("mark_count", "Number of time marks", 19, 16)};
-static const scs_field mark_rows[] = {ROW_NUMBER("mark_offset", "Marked byte", 0, 32),
-                                      ROW_DESCRIBED("mark_time_ps", "Its time in picoseconds", 4,
-                                                    64, SCS_FIELD_NUMBER, describe_time)};
-static const scs_field id_rows[] = {ROW_CODE("ids", "IDs on the data bus", 0, 32, NULL),
-                                    {"winner", "Winner", 4, 0, 8, SCS_FIELD_NUMBER, no_id}};
+    NUMBER("width", "Width", 0, 1, .unit = "bits", .scale = 8),
+    NUMBER("clocking", "Clocking", 1, 1, .names = clockings),
+    NUMBER("crc_length", "Bytes marked by P_CRCA", 2, 1),
+    NUMBER("period_ps", "Period in picoseconds", 3, 4, .describe = describe_time),
+    NUMBER("longest_pause_ps", "Longest pause in picoseconds", 7, 8, .describe = describe_time),
+    NUMBER("length", "Length", 15, 4),
+    NUMBER("mark_count", "Number of time marks", 19, 2)};
+static const scs_field mark_rows[] = {
+    NUMBER("mark_offset", "Marked byte", 0, 4),
+    NUMBER("mark_time_ps", "Its time in picoseconds", 4, 8, .describe = describe_time)};
+static const scs_field id_rows[] = {CODE("ids", "IDs on the data bus", 0, 4),
+                                    NUMBER("winner", "Winner", 4, 1, .names = no_id)};
 static const scs_field finding_rows[] = {
-    ROW_DESCRIBED("severity", "Severity", 0, 8, SCS_FIELD_NUMBER, describe_severity),
-    ROW_DESCRIBED("fault", "At fault", 1, 8, SCS_FIELD_NUMBER, describe_fault),
-    ROW_NUMBER("count", "Occurrences", 2, 32)};
-static const scs_field text_rows[] = {ROW_NUMBER("text_length", "Text length", 0, 8),
-                                      {"text", "Text", 1, 0, 0, SCS_FIELD_TEXT}};
+    NUMBER("severity", "Severity", 0, 1, .describe = describe_severity),
+    NUMBER("fault", "At fault", 1, 1, .describe = describe_fault),
+    NUMBER("count", "Occurrences", 2, 4)};
+static const scs_field text_rows[] = {NUMBER("text_length", "Text length", 0, 1),
+                                      TEXT("text", "Text", 1, 0)};
 
-enum { HEADER, TRANSFER, MARK, IDS, FINDING, TEXT };
+enum { HEADER, TRANSFER, MARK, IDS, FINDING, WORDS };
 static const scs_layout layouts[] = {
-    [HEADER] = TABLE("record", "Record header", header_rows),
-    [TRANSFER] = TABLE("record", "Record of a transfer phase", transfer_rows),
-    [MARK] = TABLE("record", "Time mark", mark_rows),
-    [IDS] = TABLE("record", "Record of an arbitration or selection", id_rows),
-    [FINDING] = TABLE("record", "Record of a finding", finding_rows),
-    [TEXT] = TABLE("record", "Text of a finding", text_rows)};
+    [HEADER] = LAYOUT("record", "Record header", header_rows),
+    [TRANSFER] = LAYOUT("record", "Record of a transfer phase", transfer_rows),
+    [MARK] = LAYOUT("record", "Time mark", mark_rows),
+    [IDS] = LAYOUT("record", "Record of an arbitration or selection", id_rows),
+    [FINDING] = LAYOUT("record", "Record of a finding", finding_rows),
+    [WORDS] = LAYOUT("record", "Text of a finding", text_rows)};
 
 const scs_layout *record_layout_at(size_t index)
 {
@@ -118,7 +116,8 @@ void scs_record_walk(const uint8_t *packed, size_t size, const scs_visitor *visi
     } else if (phase == SCS_PHASE_FINDING) {
         scs_layout_walk(&layouts[FINDING], packed, at, size, visitor);
         for (at += PACKED_FINDING; at < size; at += 1 + packed[at]) {
-            scs_layout_walk(&layouts[TEXT], packed, at, lesser(size, at + 1 + packed[at]), visitor);
+            scs_layout_walk(&layouts[WORDS], packed, at, lesser(size, at + 1 + packed[at]),
+                            visitor);
         }
     } else {
         scs_layout_walk(&layouts[IDS], packed, at, size, visitor);
