@@ -18,3 +18,11 @@ RULE(CUT_OFF, "cut-off", NOTE, "The recording ends before a command does.",
 RULE(LIMIT_EXCEEDED, "limit-exceeded", WARNING,
      "The trace goes past one of the analyzer's limits, and something was left out.",
      "see the limits in the manual", "")
+RULE(IRREGULAR_SAMPLING, "irregular-sampling", WARNING,
+     "The recording was polled, or paused without saying so, and missed edges. A note if none was "
+     "seen to be missed.",
+     "the recorder reads the lines in software: use a logic analyzer with a fixed sample rate", "")
+RULE(BUS_POWER, "bus-power", NOTE,
+     "The terminators' power came on or went off, so the lines crossed the threshold one by one. "
+     "That stretch is not decoded.",
+     "a machine was switched on or off; otherwise check TERMPWR", "SCSI-2 5.4.3")

@@ -27,3 +27,43 @@ RULE(SETTLE_TIME, "settle-time", WARNING,
      "A bus delay was cut short: REQ less than 400 ns after a phase change, or SEL too soon in "
      "arbitration.",
      "the firmware skips a bus settle or arbitration delay", "")
+RULE(AMBIGUOUS_EDGES, "ambiguous-edges", WARNING,
+     "Noise or skew left open what the bytes of a phase were, or how many.",
+     "ringing, crosstalk or skew: check the terminators, stub lengths and the probes' ground leads",
+     "")
+RULE(SLOW_RELEASE, "slow-release", WARNING,
+     "Data lines went false only after the strobe that marks them valid. The bytes were read once "
+     "they had settled.",
+     "weak or missing termination, low TERMPWR, or too much capacitance on the cable",
+     "SCSI-2 5.4.1")
+RULE(HOLD_TIME, "hold-time", WARNING,
+     "The sender changed the data lines before the receiver was due to have read them.",
+     "the sender drives its next byte too early", "SCSI-2 6.1.5.1, 6.1.5.2")
+RULE(PULSE_WIDTH, "pulse-width", WARNING,
+     "A synchronous REQ or ACK was asserted or negated for less than a receiver needs.",
+     "the device's strobe has an uneven duty cycle at this period",
+     "SCSI-2 6.1.5.2; SPI-3 timing tables")
+RULE(PHASE_HOLD, "phase-hold", WARNING,
+     "MSG, C/D or I/O changed before the last ACK of a phase was negated.",
+     "the target sets the next phase without waiting for ACK to go false", "SCSI-2 6.1.5")
+RULE(
+    HANDSHAKE_ORDER, "handshake-order", WARNING,
+    "In an asynchronous phase, REQ or ACK was released before the other side had answered it.",
+    "the device sends pulses of a fixed length, or holds to a synchronous agreement that has ended",
+    "SCSI-2 6.1.5.1")
+RULE(WIDTH_MISMATCH, "width-mismatch", ERROR,
+     "A device sent 16 bits at a time where 8 were agreed, or 8 where 16 were.",
+     "the device kept or lost its wide agreement across a reset or a negotiation",
+     "SCSI-2 6.1.5.3, 6.6.23")
+RULE(RESET_TOO_SHORT, "reset-too-short", WARNING,
+     "RST was asserted for less than the reset hold time of 25 us.",
+     "the driver does not wait before it releases RST, or the line picks up noise", "SCSI-2 6.2.2")
+RULE(NO_PARITY, "no-parity", NOTE,
+     "A device sends no parity, although the parity line was recorded.",
+     "parity is optional before SCSI-2; a device that checks it will refuse these bytes",
+     "SCSI-2 5.6")
+RULE(SCAM, "scam", NOTE,
+     "A SCAM selection, and the exchange that assigns IDs if a device took it up. It is not "
+     "decoded.",
+     "a host with SCAM (Plug and Play SCSI) looks for devices after a reset",
+     "SPI amendment 1, B.4.1")
