@@ -1,23 +1,17 @@
-/* A command's beginning and end: its name, what it shows of the device, and whether it adds up. */
+/* A command's beginning and end: its name, and whether it adds up. */
 #include <inttypes.h>
 
 #include "base/bytes.h"
 #include "base/text.h"
 #include "task/tasks.h"
 
-enum { STATUS_GOOD = 0x00, STATUS_INTERMEDIATE = 0x10 };
+enum { STATUS_INTERMEDIATE = 0x10 };
 
 const char *scs_ending_name(scs_ending ending)
 {
     static const char *const names[] = {"open",  "status",   "aborted",
                                         "reset", "bus-free", "cut-off"};
     return (unsigned)ending < COUNT_OF(names) ? names[ending] : "unknown";
-}
-
-static unit_facts *facts_of(tasks *self, const scs_command *command)
-{
-    bool known = command->target != SCS_UNKNOWN && command->lun >= 0 && command->lun < TASK_LUNS;
-    return known ? &self->units[id_slot(command->target)][command->lun] : NULL;
 }
 
 scs_event task_event(task *item, scs_event_type type, uint64_t time_ps, uint64_t end_ps)
@@ -37,11 +31,7 @@ scs_event task_event(task *item, scs_event_type type, uint64_t time_ps, uint64_t
 static void read_cdb(tasks *self, task *item)
 {
     scs_command *command = &item->command;
-    const unit_facts *facts = facts_of(self, command);
-    if (facts) {
-        command->device_type = facts->type_known ? facts->type : SCS_UNKNOWN;
-        command->block_size = facts->block_size;
-    }
+    devices_fill(self->devices, command);
     if (command->cdb_length == 0) {
         TEXT_SET(item->name, command->cdb_tail_length ? "(START OF CDB NOT RECORDED)"
                              : item->start_unseen     ? "(CDB NOT RECORDED)"
@@ -72,42 +62,6 @@ static bool ended_well(const scs_command *command)
 {
     return (command->status == STATUS_GOOD || command->status == STATUS_INTERMEDIATE) &&
            command->failure_code <= 0;
-}
-
-/* The first block descriptor of mode data, in its short form. */
-static uint32_t block_size_in_mode_data(const task_data *data, bool ten)
-{
-    size_t header = ten ? 8 : 4;
-    if (data->kept < header + 8 || (ten && (data->bytes[4] & 1))) {
-        return 0;
-    }
-    uint64_t descriptors = ten ? load_big(data->bytes + 6, 2) : data->bytes[3];
-    return descriptors >= 8 ? (uint32_t)load_big(data->bytes + header + 5, 3) : 0;
-}
-
-static void learn_from(tasks *self, const task *item)
-{
-    unit_facts *facts = facts_of(self, &item->command);
-    const task_data *in = &item->data[true];
-    const uint8_t *cdb = item->cdb;
-    if (!facts || !ended_well(&item->command) || item->command.data_suspect ||
-        item->command.cdb_length < 6) {
-        return;
-    }
-    uint32_t block_size = 0;
-    if (cdb[0] == 0x12 && in->kept >= 1) {
-        facts->type_known = true;
-        facts->type = in->bytes[0] & 0x1f;
-    } else if (cdb[0] == 0x25 && in->kept >= 8) {
-        block_size = (uint32_t)load_big(in->bytes + 4, 4);
-    } else if (cdb[0] == 0x9e && (cdb[1] & 0x1f) == 0x10 && in->kept >= 12) {
-        block_size = (uint32_t)load_big(in->bytes + 8, 4);
-    } else if ((cdb[0] == 0x1a || cdb[0] == 0x5a) && cdb[2] >> 6 == 0) {
-        block_size = block_size_in_mode_data(in, cdb[0] == 0x5a);
-    } else if (cdb[0] == 0x15 || cdb[0] == 0x55) {
-        block_size = block_size_in_mode_data(&item->data[false], cdb[0] == 0x55);
-    }
-    facts->block_size = block_size ? block_size : facts->block_size;
 }
 
 /* 0 if the CDB does not say it in bytes. */
@@ -211,7 +165,6 @@ void task_conclude(tasks *self, task *item, scs_ending ending, uint64_t time_ps)
         command->data_suspect |= item->data[i].suspect_from < item->data[i].suspect_to;
     }
     remove_padding(item);
-    learn_from(self, item);
     scs_event event = task_event(item, SCS_EVENT_COMMAND, command->begin_ps, command->end_ps);
     reporter_give(self->reporter, &event);
     check_cdb_length(self, item);

@@ -2,11 +2,11 @@
 #ifndef TASK_TASKS_H
 #define TASK_TASKS_H
 
+#include "device/device.h"
 #include "protocol/negotiator.h"
 #include "protocol/reporter.h"
-#include "scsiscope/payload.h"
 
-enum { TASK_BUCKETS = 4096, TASK_LUNS = 64, TASK_MAX_SENSE = 252 };
+enum { TASK_BUCKETS = 4096, TASK_MAX_SENSE = 252 };
 
 typedef struct {
     int initiator;
@@ -52,18 +52,10 @@ typedef struct task {
     char name[96];
 } task;
 
-typedef struct {
-    bool type_known;
-    uint8_t type;
-    uint32_t block_size;
-} unit_facts;
-
-struct devices;
-
 /* All zero but `reporter`, `devices` and `keep_data` is an empty table. */
 typedef struct {
     reporter *reporter;
-    const struct devices *devices;
+    const devices *devices;
     bool keep_data;
     bool complete; /* every open task is known, since a reset was seen */
     uint64_t numbered;
@@ -74,7 +66,6 @@ typedef struct {
     task *current; /* of the present connection; NULL once it has ended */
     task *buckets[TASK_BUCKETS];
     uint8_t has_ended[1 << 17]; /* a bit for each hash of a nexus */
-    unit_facts units[ID_SLOTS][TASK_LUNS];
 } tasks;
 
 /* table.c */
