@@ -105,10 +105,3 @@ scs_visitor fields_json_visitor(fields_json *state, json_writer *out)
     *state = (fields_json){.out = out};
     return (scs_visitor){json_field, json_open, json_close, state};
 }
-
-scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members)
-{
-    scs_visitor visitor = fields_json_visitor(state, &state->own);
-    state->own = (json_writer){out, 1, 0, has_members};
-    return visitor;
-}

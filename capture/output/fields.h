@@ -19,7 +19,6 @@ scs_visitor fields_text_begin(fields_text *state, FILE *out, int indent);
 
 typedef struct {
     json_writer *out;
-    json_writer own;
     int depth;
     struct {
         bool is_page;
@@ -32,7 +31,6 @@ typedef struct {
  * or lists of objects, and mode pages as {page, subpage, name, fields}.
  */
 scs_visitor fields_json_visitor(fields_json *state, json_writer *out);
-scs_visitor fields_json_begin(fields_json *state, FILE *out, bool has_members);
 void fields_json_end(fields_json *state);
 
 #endif
