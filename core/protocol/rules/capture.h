@@ -26,3 +26,6 @@ RULE(BUS_POWER, "bus-power", NOTE,
      "The terminators' power came on or went off, so the lines crossed the threshold one by one. "
      "That stretch is not decoded.",
      "a machine was switched on or off; otherwise check TERMPWR", "SCSI-2 5.4.3")
+RULE(HELD_BACK, "held-back", NOTE,
+     "A rule seemed to be broken where the recording is in doubt, so no device is blamed.",
+     "see the finding about the recording near it", "")

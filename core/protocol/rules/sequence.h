@@ -45,3 +45,25 @@ RULE(STALLED_HANDSHAKE, "stalled-handshake", ERROR,
      "handshake went on after a second, or if the target fell silent between handshakes for 100 ms "
      "until a reset or a second until the end.",
      "the silent side hangs, or expects another number of bytes", "")
+RULE(SELECTION_IDS, "selection-ids", ERROR,
+     "A selection or reselection has more than two ID bits, or such a one was answered; or a "
+     "selection for information units has only one.",
+     "the selecting device leaves other bits on the data bus, or two data wires touch",
+     "SCSI-2 6.1.3; Packetized SCSI 3.1.1")
+RULE(ATTENTION_IGNORED, "attention-ignored", ERROR,
+     "The target did not enter MESSAGE OUT although ATN was asserted in selection, COMMAND, STATUS "
+     "or MESSAGE IN. A note if it may be a SCSI-1 device.",
+     "the target's firmware tests ATN only at selection, or not at all", "SCSI-2 6.2.1")
+RULE(FIRST_MESSAGE, "first-message", ERROR,
+     "The first message of a connection is not IDENTIFY, nor another that may come first.",
+     "the sender leaves out IDENTIFY, or sends its messages in the wrong order", "SCSI-2 6.5")
+RULE(DISCONNECT_WITHOUT_PRIVILEGE, "disconnect-without-privilege", ERROR,
+     "A target sent DISCONNECT although no IDENTIFY gave it the privilege.",
+     "the target does not test bit 6 of IDENTIFY: switch its disconnection off", "SCSI-2 6.6.7")
+RULE(MESSAGE_RETRY, "message-retry", ERROR,
+     "A message that drew MESSAGE PARITY ERROR was not sent again whole, or MESSAGE PARITY ERROR "
+     "followed no message.",
+     "the firmware's recovery from parity errors is incomplete", "SCSI-2 6.6.13")
+RULE(LINKED_STATUS, "linked-status", ERROR,
+     "INTERMEDIATE status came without LINKED COMMAND COMPLETE, or the other way round.",
+     "the target implements linked commands only in part", "SCSI-2 6.6.11, 7.3")
