@@ -379,22 +379,9 @@ static int probe(source *input, const trace_options *options, const cli_argument
     if (self.info->notes != NULL && cli_count(arguments, "quiet") == 0) {
         cli_say("%s", self.info->notes);
     }
-    char *map = options->map != NULL ? trace_load_map(options->map, &why) : NULL;
-    if (options->map != NULL && map == NULL) {
-        return cli_fail("%s", why.text);
-    }
-    uint64_t rate = self.info->sample_rate;
-    scs_receiver_config config = {.channel_count = self.info->channel_count,
-                                  .channel_names = self.info->channel_names,
-                                  .sample_period_ps =
-                                      rate != 0 ? (SCS_SECOND + rate - 1) / rate : 0,
-                                  .map = map,
-                                  .polarity = options->polarity,
-                                  .dialect = options->dialect};
-    scs_receiver *receiver = scs_receiver_new(&config, on_record, &self);
-    free(map);
+    scs_receiver *receiver = trace_receiver_new(self.info, options, on_record, &self, &why);
     if (receiver == NULL) {
-        return cli_fail("out of memory");
+        return cli_fail("%s", why.text);
     }
     int status = examine(&self, input, receiver, arguments);
     scs_receiver_free(receiver);
@@ -414,12 +401,15 @@ static int run(const cli_arguments *arguments)
         problem_set(&why, "%s: the map would replace the capture", map_path);
         return cli_fail("%s", why.text);
     }
-    source *input = source_open(path, &options.source, &why);
-    if (input == NULL) {
-        return cli_fail("%s", why.text);
+    char *map = options.map != NULL ? trace_load_map(options.map, &why) : NULL;
+    options.source.map = map;
+    source *input =
+        options.map == NULL || map != NULL ? source_open(path, &options.source, &why) : NULL;
+    int status = input != NULL ? probe(input, &options, arguments) : cli_fail("%s", why.text);
+    if (input != NULL) {
+        source_close(input);
     }
-    int status = probe(input, &options, arguments);
-    source_close(input);
+    free(map);
     return status;
 }
 

@@ -163,12 +163,13 @@ static double inquiry_data(const likely_command *command)
 static double sense_data(const likely_command *command)
 {
     const uint8_t *data = command->data;
-    if (command->data_kept <= 12) {
+    if (command->data_kept < 8) {
         return 0;
     }
-    return expect((data[0] & 0x7f) == 0x70, THE_VALUE) + among(data[2], "\x02\x05\x06") +
-           (data[7] == 0x0a || data[7] + 8U == command->data_length ? LIKELY_VALUE : ODD_VALUE) +
-           among(data[12], "\x04\x11\x20\x21\x24\x25\x26\x28\x29\x2a\x3a");
+    double bits = expect((data[0] & 0x7f) == 0x70, THE_VALUE) + among(data[2], "\x02\x05\x06");
+    bits += data[7] == 0x0a || data[7] + 8U == command->data_length ? LIKELY_VALUE : ODD_VALUE;
+    const char *codes = "\x04\x11\x20\x21\x24\x25\x26\x28\x29\x2a\x3a";
+    return bits + (command->data_kept > 12 ? among(data[12], codes) : 0);
 }
 
 static double block_size(size_t bytes)

@@ -110,8 +110,7 @@ static control_guess begin_guess(const control_search *self, const handshake_gue
     }
     begun.channel[is_req ? REQ : ACK] = guess->strobe;
     begun.channel[is_req ? ACK : REQ] = guess->partner;
-    begun.score = seen->pairing + channel_score(self, guess, guess->strobe) +
-                  HASTY_START * (double)seen->hasty_starts;
+    begun.score = seen->pairing + channel_score(self, guess, guess->strobe);
     if (guess->partner != SCS_UNKNOWN) {
         begun.score += channel_score(self, guess, guess->partner);
     }

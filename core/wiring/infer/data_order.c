@@ -98,17 +98,16 @@ static void evaluate(order_climb *self, arrangement *order)
     self->best_firm[order->active_high] = fmax(self->best_firm[order->active_high], score.firm);
 }
 
-/* Lanes are soon sorted out, so most climbs need not try to move a channel between them. */
-static void climb(order_climb *self, arrangement *order, bool across_lanes)
+/* Lanes are soon sorted out, so most climbs swap only the `places` of one. */
+static void climb(order_climb *self, arrangement *order, uint32_t places)
 {
     evaluate(self, order);
     for (bool improved = true; improved;) {
         improved = false;
         for (int a = 0; a < self->slot_count; a++) {
             for (int b = a + 1; b < self->place_count; b++) {
-                bool crosses =
-                    b < self->slot_count && is_upper(self->slots[a]) != is_upper(self->slots[b]);
-                if (order->channel[a] == order->channel[b] || (crosses && !across_lanes)) {
+                bool open = set_has(places, a) && (b >= self->slot_count || set_has(places, b));
+                if (order->channel[a] == order->channel[b] || !open) {
                     continue;
                 }
                 arrangement other = *order;
@@ -147,12 +146,12 @@ static arrangement first_arrangement(order_climb *self, bool active_high)
     return order;
 }
 
-static void shake(order_climb *self, arrangement *order, int swaps)
+static void shake(order_climb *self, arrangement *order, uint32_t places, int swaps)
 {
     for (int i = 0; i < swaps; i++) {
         int a = random_below(self, self->slot_count);
         int b = random_below(self, self->slot_count);
-        if (is_upper(self->slots[a]) == is_upper(self->slots[b])) {
+        if (set_has(places, a) && set_has(places, b)) {
             swap(order, a, b);
         }
     }
@@ -189,7 +188,7 @@ static void try_rows(order_climb *self, arrangement *best, int lane)
         }
         evaluate(self, &order);
         if (order.total > best->total) {
-            climb(self, &order, true);
+            climb(self, &order, UINT32_MAX);
             *best = order;
         }
     }
@@ -197,12 +196,17 @@ static void try_rows(order_climb *self, arrangement *best, int lane)
 
 static void improve(order_climb *self, arrangement *best, int rounds)
 {
-    for (int round = 0; round < rounds; round++) {
+    uint32_t lanes[2] = {0, 0};
+    for (int place = 0; place < self->slot_count; place++) {
+        lanes[is_upper(self->slots[place])] |= 1U << place;
+    }
+    for (int round = 0; round < (lanes[1] != 0 ? 3 * rounds : rounds); round++) {
+        uint32_t places = lanes[lanes[1] != 0 && round % 3 == 2];
         arrangement order = *best;
-        shake(self, &order, self->slot_count * (round % 2 == 0 ? 9 : 1) / 3);
-        climb(self, &order, false);
+        shake(self, &order, places, self->slot_count * (round % 2 == 0 ? 9 : 2) / 3);
+        climb(self, &order, places);
         if (order.total > best->total) {
-            climb(self, &order, true);
+            climb(self, &order, UINT32_MAX);
             *best = order;
         }
     }
@@ -221,7 +225,7 @@ order_answer order_search(const order_problem *problem)
     for (int high = 0; high < 2; high++) {
         if (problem->may_be[high]) {
             best[high] = first_arrangement(&self, high);
-            climb(&self, &best[high], true);
+            climb(&self, &best[high], UINT32_MAX);
             improve(&self, &best[high], trial);
         }
     }

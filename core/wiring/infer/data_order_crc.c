@@ -309,18 +309,18 @@ static int settle(crc_search *self, const traffic *seen, order_answer *answer)
     return 0;
 }
 
-/* Tries the channel of a low slot in the upper byte instead, and keeps what makes more CRCs right.
- */
-static void settle_across(crc_search *self, const traffic *seen, const order_answer *start, int low,
-                          order_answer *best, int *best_count)
+/* Swaps the slot's channel with that of each of `others`, and keeps what makes more CRCs right. */
+static void settle_across(crc_search *self, const traffic *seen, const order_answer *start, int own,
+                          uint64_t others, order_answer *best, int *best_count)
 {
-    for (int upper = 8; upper < SLOT_DBP; upper++) {
-        if (!set_has(start->doubtful, upper) || start->guess.channel[upper] == SCS_UNKNOWN) {
+    for (others &= start->doubtful; others != 0;) {
+        int place = set_take(&others);
+        if (start->guess.channel[place] == SCS_UNKNOWN) {
             continue;
         }
         order_answer other = *start;
-        other.guess.channel[low] = start->guess.channel[upper];
-        other.guess.channel[upper] = start->guess.channel[low];
+        other.guess.channel[own] = start->guess.channel[place];
+        other.guess.channel[place] = start->guess.channel[own];
         int count = settle(self, seen, &other);
         if (count > *best_count) {
             *best = other;
@@ -349,7 +349,11 @@ scs_status order_settle_by_crc(const traffic *seen, uint64_t narrow, order_answe
         unplaced |= set_has(start.doubtful, slot) && !moved ? 1U << slot : 0;
     }
     for (uint64_t left = set_size(unplaced) <= 2 ? unplaced : 0; left != 0;) {
-        settle_across(self, seen, &start, set_take(&left), answer, &count);
+        settle_across(self, seen, &start, set_take(&left), UPPER_BYTE, answer, &count);
+    }
+    /* Nor does parity show DBP1, as phases with CRCs have none. */
+    if (count == 0 && start.guess.channel[SLOT_DBP1] != SCS_UNKNOWN) {
+        settle_across(self, seen, &start, SLOT_DBP1, unplaced | UPPER_BYTE, answer, &count);
     }
     bool all_tried = unplaced == 0 || (set_size(unplaced) <= 2 && self->steps < MOST_STEPS_IN_ALL);
     if (!all_tried && start.guess.channel[8] != SCS_UNKNOWN) {

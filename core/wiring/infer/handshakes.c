@@ -96,7 +96,6 @@ static void read_free_bus(handshakes *out, const excerpt *source, const handshak
     }
 }
 
-#define FASTEST_ASYNC_PS (60 * SCS_NS)
 #define SLOWEST_PACED_PS (16 * SCS_NS)
 #define DATA_SKEW_PS (5 * SCS_NS)
 
@@ -120,7 +119,6 @@ typedef struct {
     uint64_t moved; /* since then */
     uint64_t unsettled;
     uint64_t unsettled_ps;
-    uint64_t bsy_ps; /* when BSY came, until the first handshake; else 0 */
 } handshake_reader;
 
 static void count_strobes(handshake_reader *self, uint64_t time_ps, bool strobe, bool partner)
@@ -144,7 +142,7 @@ static void end_connection(handshake_reader *self, bool ended)
     if (current->twins) {
         self->out->pairing += PAIR_TWINS;
     } else if (current->count >= 3) {
-        double uneven = apart <= slack || current->paced ? PAIR_NEARLY : PAIR_UNBALANCED;
+        double uneven = apart <= slack || current->paced ? PAIR_NEARLY : 0;
         self->out->pairing += apart == 0 ? PAIR_BALANCED : uneven;
     }
     self->current = (connection){.whole = true};
@@ -171,7 +169,7 @@ static void add_handshake(handshake_reader *self, uint64_t time_ps, uint64_t ass
     size_t word = out->count / 64;
     uint64_t bit = SCS_BIT(out->count % 64);
     if (out->count++ % 64 == 0) {
-        out->opens[word] = out->hurried[word] = 0;
+        out->opens[word] = 0;
         for (int channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
             out->flips[channel][word] = 0;
         }
@@ -182,15 +180,13 @@ static void add_handshake(handshake_reader *self, uint64_t time_ps, uint64_t ass
         out->flip_count[channel]++;
     }
     out->opens[word] |= out->closed ? bit : 0;
-    out->hurried[word] |= time_ps - self->previous_ps < FASTEST_ASYNC_PS ? bit : 0;
-    out->hasty_starts += self->bsy_ps != 0 && time_ps - self->bsy_ps < BUS_SETTLE_PS;
     out->asserted |= asserted & self->others;
     out->closed = false;
     add_to_each(out->penalty, self->unsettled, UNSETTLED);
     self->current.paced |= time_ps - self->previous_ps < SLOWEST_PACED_PS;
     self->previous = asserted;
     self->previous_ps = time_ps;
-    self->moved = self->unsettled = self->bsy_ps = 0;
+    self->moved = self->unsettled = 0;
 }
 
 void handshakes_read(handshakes *out, const excerpt *source, const handshake_guess *guess,
@@ -201,7 +197,7 @@ void handshakes_read(handshakes *out, const excerpt *source, const handshake_gue
     self.others = channels & ~(strobes | SCS_BIT(guess->bsy));
     read_free_bus(out, source, guess, channels, strobes);
     memset(out->flip_count, 0, sizeof out->flip_count);
-    out->count = out->asserted = out->hasty_starts = 0;
+    out->count = out->asserted = 0;
     out->pairing = out->lead = 0;
 
     excerpt_walk walk = excerpt_begin(source, strobes);
@@ -214,7 +210,6 @@ void handshakes_read(handshakes *out, const excerpt *source, const handshake_gue
         }
         uint64_t asserted = walk.levels ^ out->idle;
         uint64_t rose = asserted & walk.changed;
-        self.bsy_ps = set_has(walk.changed, guess->bsy) ? walk.time_ps : self.bsy_ps;
         watch_others(&self, &walk, asserted);
         if ((rose & strobes) != 0) {
             count_strobes(&self, walk.time_ps, (rose & self.strobe) != 0,

@@ -19,15 +19,13 @@ typedef struct {
     /* A bit for each handshake: the channel differs from the one before; bus free came before. */
     uint64_t flips[SCS_MAX_CHANNELS][HANDSHAKE_WORDS];
     uint64_t opens[HANDSHAKE_WORDS];
-    uint64_t hurried[HANDSHAKE_WORDS]; /* it came too soon to be asynchronous */
-    bool closed;                       /* bus free follows the last */
-    uint64_t asserted;                 /* the channels that some handshake found asserted */
+    bool closed;       /* bus free follows the last */
+    uint64_t asserted; /* the channels that some handshake found asserted */
     /* What each channel loses by doing what a phase line must not. */
     double penalty[SCS_MAX_CHANNELS];
     uint32_t flip_count[SCS_MAX_CHANNELS];
-    size_t hasty_starts; /* connections whose first strobe came before the bus had settled */
-    double pairing;      /* how well the partner answers the strobe; negative if it does not */
-    double lead;         /* positive if the strobe comes before its partner, as REQ does */
+    double pairing; /* how well the partner answers the strobe; negative if it does not */
+    double lead;    /* positive if the strobe comes before its partner, as REQ does */
 } handshakes;
 
 void handshakes_read(handshakes *out, const excerpt *source, const handshake_guess *guess,

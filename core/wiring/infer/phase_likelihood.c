@@ -11,15 +11,13 @@ enum { FREE = SCS_PHASE_BUS_FREE, UNSEEN, USUAL_PHASES = 8, MOST_PHASES = 1000 }
 static const float transitions[FREE + 1][FREE + 1] = PHASE_STEPS;
 
 typedef struct {
-    const handshakes *seen;
     double bits;
     int phase;
     size_t start;
     bool cut;           /* the phase began before the excerpt */
     int phases;         /* since bus free or a good CDB */
     int message_phases; /* in a row */
-    bool had_command;
-    bool alone; /* the phase is the first of its connection */
+    bool alone;         /* the phase is the first of its connection */
 } sequence;
 
 static double length_score(int phase, size_t length, bool cut)
@@ -48,20 +46,14 @@ static void enter(sequence *self, int phase, size_t position)
     double bits = 0;
     if (self->phase < FREE) {
         bits += length_score(self->phase, position - self->start, self->cut || phase == UNSEEN);
-        size_t second = self->start + 1;
-        bool hurried =
-            second < position && set_has(self->seen->hurried[second / 64], (int)(second % 64));
-        bits += hurried && !scs_phase_is_data(self->phase) ? HURRIED : 0;
     }
     bool good_command = self->phase == SCS_PHASE_COMMAND && bits > 0;
     if (self->phase != UNSEEN && phase != UNSEEN) {
         bits += transitions[self->phase][phase];
     }
     bool was_dt = self->phase == SCS_PHASE_DT_DATA_OUT || self->phase == SCS_PHASE_DT_DATA_IN;
-    bits += was_dt && phase == FREE && self->had_command ? FREE_AFTER_DT : 0;
-    bits += phase == FREE && self->alone ? (was_dt ? LONE_DT_PHASE : LONE_PHASE) : 0;
+    bits += phase == FREE && self->alone && !was_dt ? LONE_PHASE : 0;
     self->alone = self->phase == FREE;
-    self->had_command = phase == SCS_PHASE_COMMAND || (self->had_command && phase != FREE);
 
     /* A data line, taken for a phase line, must not gain by the sheer number of its phases. */
     bool message = phase == SCS_PHASE_MESSAGE_OUT || phase == SCS_PHASE_MESSAGE_IN;
@@ -79,7 +71,7 @@ double handshakes_score(const handshakes *seen, const int phase_channels[3])
     const uint64_t *io = seen->flips[phase_channels[0]];
     const uint64_t *cd = seen->flips[phase_channels[1]];
     const uint64_t *msg = seen->flips[phase_channels[2]];
-    sequence self = {.seen = seen, .phase = UNSEEN};
+    sequence self = {.phase = UNSEEN};
     int phase = 0;
     int phases = 0;
     for (size_t word = 0; word * 64 < seen->count; word++) {

@@ -21,10 +21,8 @@
 /* REQ and ACK, for each connection. */
 #define PAIR_BALANCED      7    /* as many ACKs as REQs: two other channels seldom agree */
 #define PAIR_NEARLY        3    /* a cut, a glitch or pacing explains the difference */
-#define PAIR_UNBALANCED    (-7) /* nothing does */
 #define PAIR_TWINS         (-3) /* they start at the same instant, as two data lines do */
 #define PAIR_MOST          21   /* in all: counts must not drown the order of the phases */
-#define HASTY_START        (-6) /* a strobe within a bus settle delay of BSY */
 
 /* A channel as a phase line or strobe, each time. */
 #define ODD_POLARITY       (-6)   /* unlike BSY's, once: the lines share their receivers */
@@ -37,10 +35,7 @@
 #define USUAL_LENGTH       1     /* one status byte, a few of messages, many of data */
 #define ODD_LENGTH         (-2)  /* an abort can cut a phase short */
 #define WRONG_LENGTH       (-8)  /* but nothing makes it too long */
-#define HURRIED            (-10) /* only data phases are faster than asynchronous */
-#define FREE_AFTER_DT      (-5)  /* only information units end so, and they need no COMMAND */
-#define LONE_PHASE         (-9)  /* a connection of one phase: a data line taken for BSY */
-#define LONE_DT_PHASE      (-3)  /* which information units do make */
+#define LONE_PHASE         (-9)  /* one phase in a connection, but for DT: a data line as BSY */
 #define MESSAGE_RUN        (-4)  /* a third message phase in a row: a data line taken for I/O */
 
 /* From the row's phase to the column's: positive in a plain command, -6 where forbidden. */
