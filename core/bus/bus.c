@@ -40,6 +40,11 @@ void scs_bus_free(scs_bus *bus)
     free(bus);
 }
 
+void scs_bus_doubt_wiring(scs_bus *bus, uint64_t lines)
+{
+    bus->guessed_lines |= lines;
+}
+
 typedef enum { EDGE_REAL, EDGE_GLITCH, EDGE_UNDECIDED } edge_verdict;
 
 /* Judges the edge of `line` at changes[0]. No further change comes before quiet_ps. */

@@ -181,6 +181,7 @@ struct scs_bus {
     scs_bus_config config;
     scs_record_fn on_record;
     void *context;
+    uint64_t guessed_lines;
 
     uint64_t glitch_limit_ps; /* for the slow lines but RST */
     uint64_t glitch_end_ps[SCS_LINE_COUNT];

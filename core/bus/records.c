@@ -24,7 +24,12 @@ void record_give(scs_bus *bus, const scs_record *record)
     if (record->phase != SCS_PHASE_FINDING) {
         bus->start_unseen = false;
     }
-    bus->on_record(bus->context, record);
+    scs_record marked = *record;
+    uint64_t used = lines_of_width(record->width) & SCS_DATA_LINES;
+    if (record->width > 0 && (bus->guessed_lines & (used | PHASE_LINES | REQ | ACK))) {
+        scs_record_set_doubt(&marked, SCS_DOUBT_WIRING);
+    }
+    bus->on_record(bus->context, &marked);
 }
 
 static void store_bytes(scs_bus *bus, const uint64_t *words, size_t count, unsigned width)

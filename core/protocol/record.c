@@ -6,9 +6,40 @@
 #include "base/bytes.h"
 #include "protocol/packed.h"
 
-static uint8_t pack_id(int id)
+static const struct {
+    uint16_t flags;
+    const char *reason;
+} doubts[SCS_DOUBT_COUNT] = {
+    [SCS_DOUBT_UNDERSAMPLED] = {0x1000, "the sample rate is too low"},
+    [SCS_DOUBT_POLLED] = {0x5000, "the recording missed edges"},
+    [SCS_DOUBT_POWER] = {0x9000, "the bus was losing or gaining power"},
+    [SCS_DOUBT_NOISE] = {0xd000, "noise or skew left the bytes open"},
+    [SCS_DOUBT_STUCK_LINE] = {0x4000, "a line is stuck, or its probe is off"},
+    [SCS_DOUBT_WIRING] = {0x8000, "the wiring is a guess"},
+    [SCS_DOUBT_DISAGREEMENT] = {0xc000, "the devices disagree on width or clocking"}};
+
+scs_doubt scs_record_doubt(const scs_record *record)
 {
-    return id == SCS_UNKNOWN ? PACKED_NO_ID : (uint8_t)id;
+    unsigned doubt = SCS_DOUBT_NONE;
+    while (doubts[doubt].flags != (record->flags & SCS_RECORD_DOUBT)) {
+        doubt++;
+    }
+    return (scs_doubt)doubt;
+}
+
+void scs_record_set_doubt(scs_record *record, scs_doubt doubt)
+{
+    record->flags = (uint16_t)((record->flags & ~SCS_RECORD_DOUBT) | doubts[doubt].flags);
+}
+
+const char *scs_doubt_reason(scs_doubt doubt)
+{
+    return (unsigned)doubt < SCS_DOUBT_COUNT ? doubts[doubt].reason : NULL;
+}
+
+static size_t summary_size(const scs_record *record)
+{
+    return record->phase == SCS_PHASE_END ? record->length : 0;
 }
 
 static size_t finding_texts(const scs_finding *finding, const char *texts[PACKED_FINDING_TEXTS])
@@ -66,7 +97,7 @@ static size_t body_size(const scs_record *record)
     if (record->phase == SCS_PHASE_FINDING) {
         return PACKED_FINDING + finding_texts(record->finding, texts);
     }
-    return packed_has_ids(record->phase) ? PACKED_IDS : 0;
+    return packed_has_ids(record->phase) ? PACKED_IDS : summary_size(record);
 }
 
 size_t scs_record_pack(const scs_record *record, uint8_t *out, size_t size)
@@ -75,7 +106,8 @@ size_t scs_record_pack(const scs_record *record, uint8_t *out, size_t size)
     if (needed > size) {
         return needed;
     }
-    *out++ = SCS_RECORD_VERSION;
+    /* Version 2 adds only the summary. */
+    *out++ = summary_size(record) > 0 ? 2 : 1;
     *out++ = (uint8_t)record->phase;
     out = store_big(out, 2, record->flags);
     *out++ = pack_id(record->initiator);
@@ -88,6 +120,8 @@ size_t scs_record_pack(const scs_record *record, uint8_t *out, size_t size)
         pack_finding(record->finding, out);
     } else if (packed_has_ids(record->phase)) {
         *store_big(out, 4, record->ids) = pack_id(record->winner);
+    } else if (summary_size(record) > 0) {
+        memcpy(out, record->bytes, record->length);
     }
     return needed;
 }
@@ -178,10 +212,28 @@ static const char *unpack_finding(const uint8_t *in, size_t size, scs_record *re
     return at != size ? wrong_size : finding->rule == SCS_RULE_COUNT ? newer_version : NULL;
 }
 
+static const char *unpack_summary(const uint8_t *in, size_t size, scs_record *record)
+{
+    if (size < PACKED_SUMMARY || size > SCS_RECORD_MAX_BYTES ||
+        (size - PACKED_SUMMARY) % PACKED_TIMING != 0) {
+        return wrong_size;
+    }
+    record->bytes = in;
+    record->length = (uint32_t)size;
+    for (size_t i = 0; i < (size - PACKED_SUMMARY) / PACKED_TIMING; i++) {
+        scs_timing timing = scs_timing_at(record, i);
+        if (timing.id >= SCS_MAX_IDS || timing.measure >= SCS_MEASURE_COUNT ||
+            timing.clocking > SCS_CLOCK_PACED || timing.time_ps > SCS_MAX_TIME_PS) {
+            return "a timing figure's ID, measure, clocking or time is impossible";
+        }
+    }
+    return NULL;
+}
+
 static const char *unpack(const uint8_t *in, size_t size, scs_record *record,
                           scs_record_storage *storage)
 {
-    if (size > 0 && in[0] != SCS_RECORD_VERSION) {
+    if (size > 0 && (in[0] == 0 || in[0] > SCS_RECORD_VERSION)) {
         return in[0] > SCS_RECORD_VERSION ? newer_version : "the record's version is 0";
     }
     if (size < PACKED_HEADER) {
@@ -201,8 +253,12 @@ static const char *unpack(const uint8_t *in, size_t size, scs_record *record,
         record->duration_ps > SCS_MAX_TIME_PS - record->time_ps) {
         return "the time is past the limit of 100 days";
     }
+    bool has_summary = record->phase == SCS_PHASE_END && in[0] >= 2;
     in += PACKED_HEADER;
     size -= PACKED_HEADER;
+    if (has_summary) {
+        return unpack_summary(in, size, record);
+    }
     if (scs_phase_is_transfer(record->phase)) {
         return unpack_transfer(in, size, record, storage);
     }

@@ -42,20 +42,25 @@ static void describe_fault(uint64_t value, char *text, size_t size)
     snprintf(text, size, "%s", scs_fault_name((scs_fault)value));
 }
 
+static void describe_measure(uint64_t value, char *text, size_t size)
+{
+    snprintf(text, size, "%s", scs_measure_name((scs_measure)value));
+}
+
 static const scs_field header_rows[] = {
     NUMBER("version", "Version", 0, 1),
     NUMBER("phase_code", "Phase code", 1, 1, .names = phases),
-    RESERVED_BITS(2, 7, 6),
+    BITS("doubt", "Further reason for doubt", 2, 7, 6),
     FLAG("no_p_crca", "P_CRCA not recorded", 2, 5),
-    FLAG("undersampled", "Sample rate too low", 2, 4),
+    FLAG("undersampled", "Edges were missed or unclear", 2, 4),
     FLAG("trained", "Began with a training pattern", 2, 3),
     FLAG("cut", "Cut by the start or end of the recording", 2, 2),
     FLAG("no_upper", "Upper data lines not recorded", 2, 1),
     FLAG("no_data", "Data lines not recorded", 2, 0),
     FLAG("parity_error", "Parity error", 3, 7),
     FLAG("inferred", "Width or clocking inferred", 3, 6),
-    FLAG("qas", "Quick arbitration", 3, 5),
-    FLAG("answered", "Answered", 3, 4),
+    FLAG("qas", "Quick arbitration; in a transfer, P_CRCA is known", 3, 5),
+    FLAG("answered", "Answered; in a transfer, P_CRCA asserted", 3, 4),
     FLAG("atn_unknown", "ATN not recorded", 3, 3),
     FLAG("atn", "ATN", 3, 2),
     FLAG("more", "Phase goes on in another record", 3, 1),
@@ -83,15 +88,31 @@ static const scs_field finding_rows[] = {
     NUMBER("count", "Occurrences", 2, 4)};
 static const scs_field text_rows[] = {NUMBER("text_length", "Text length", 0, 1),
                                       TEXT("text", "Text", 1, 0)};
+static const scs_field summary_rows[] = {
+    CODE("lines", "Lines recorded", 0, 8),
+    NUMBER("sample_period_ps", "Sample period in picoseconds", 8, 8, .describe = describe_time),
+    RESERVED_BITS(16, 7, 2), FLAG("data_times_unknown", "Times of the data lines unknown", 16, 1),
+    FLAG("irregular", "Sampled irregularly", 16, 0)};
+static const scs_field timing_rows[] = {
+    NUMBER("device_id", "Device ID", 0, 1, .names = no_id),
+    NUMBER("is_target", "As a target", 1, 1),
+    NUMBER("measure", "Measure", 2, 1, .describe = describe_measure),
+    NUMBER("clocking", "Clocking", 3, 1, .names = clockings),
+    NUMBER("worst_time_ps", "Its phase's time in picoseconds", 4, 8, .describe = describe_time),
+    NUMBER("worst_ps", "Worst in picoseconds", 12, 4, .describe = describe_time),
+    NUMBER("limit_ps", "Limit in picoseconds", 16, 4, .describe = describe_time),
+    NUMBER("uncertainty_ps", "Uncertainty in picoseconds", 20, 4, .describe = describe_time)};
 
-enum { HEADER, TRANSFER, MARK, IDS, FINDING, WORDS };
+enum { HEADER, TRANSFER, MARK, IDS, FINDING, WORDS, SUMMARY, TIMING };
 static const scs_layout layouts[] = {
     [HEADER] = LAYOUT("record", "Record header", header_rows),
     [TRANSFER] = LAYOUT("record", "Record of a transfer phase", transfer_rows),
     [MARK] = LAYOUT("record", "Time mark", mark_rows),
     [IDS] = LAYOUT("record", "Record of an arbitration or selection", id_rows),
     [FINDING] = LAYOUT("record", "Record of a finding", finding_rows),
-    [WORDS] = LAYOUT("record", "Text of a finding", text_rows)};
+    [WORDS] = LAYOUT("record", "Text of a finding", text_rows),
+    [SUMMARY] = LAYOUT("record", "Summary of the recording", summary_rows),
+    [TIMING] = LAYOUT("record", "Worst timing of a device", timing_rows)};
 
 const scs_layout *record_layout_at(size_t index)
 {
@@ -118,6 +139,11 @@ void scs_record_walk(const uint8_t *packed, size_t size, const scs_visitor *visi
         for (at += PACKED_FINDING; at < size; at += 1 + packed[at]) {
             scs_layout_walk(&layouts[WORDS], packed, at, lesser(size, at + 1 + packed[at]),
                             visitor);
+        }
+    } else if (phase == SCS_PHASE_END) {
+        scs_layout_walk(&layouts[SUMMARY], packed, at, size, visitor);
+        for (at += PACKED_SUMMARY; at < size; at += PACKED_TIMING) {
+            scs_layout_walk(&layouts[TIMING], packed, at, size, visitor);
         }
     } else {
         scs_layout_walk(&layouts[IDS], packed, at, size, visitor);

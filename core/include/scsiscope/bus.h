@@ -31,6 +31,12 @@ bool scs_bus_lines_suffice(uint64_t lines);
 scs_bus *scs_bus_new(const scs_bus_config *config, scs_record_fn on_record, void *context);
 void scs_bus_free(scs_bus *bus);
 
+/*
+ * These lines may not be what they are taken for. Records that rest on them get SCS_DOUBT_WIRING,
+ * and no device is accused there. Call it before the first change.
+ */
+void scs_bus_doubt_wiring(scs_bus *bus, uint64_t lines);
+
 /* `levels` are lines, 1 = asserted. A change that changes nothing is allowed. */
 void scs_bus_feed(scs_bus *bus, const scs_change *changes, size_t count);
 /* Nothing changed before time_ps. Lets a live capture see its last phase; alters no record. */

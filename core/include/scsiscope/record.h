@@ -42,7 +42,7 @@ typedef enum {
 enum {
     SCS_RECORD_CONTINUED = 0x0001,   /* not the first record of its phase */
     SCS_RECORD_MORE = 0x0002,        /* not the last record of its phase */
-    SCS_RECORD_ATN = 0x0004,         /* ATN was asserted at its end */
+    SCS_RECORD_ATN = 0x0004,         /* ATN was asserted as its last ACK ended, or as BSY came */
     SCS_RECORD_ATN_UNKNOWN = 0x0008, /* ATN was not recorded */
     SCS_RECORD_ANSWERED = 0x0010,    /* selection, reselection: BSY came */
     SCS_RECORD_QAS = 0x0020,         /* arbitration: quick arbitration */
@@ -52,11 +52,28 @@ enum {
     SCS_RECORD_NO_UPPER = 0x0200,     /* wide, but only DB7-0 were recorded: zeros for the rest */
     SCS_RECORD_CUT = 0x0400,          /* the recording begins or ends inside this phase */
     SCS_RECORD_TRAINED = 0x0800,      /* paced: a training pattern came first */
-    SCS_RECORD_UNDERSAMPLED = 0x1000, /* the sample rate is too low to trust the bytes */
-    SCS_RECORD_NO_P_CRCA = 0x2000     /* not recorded: pad and pCRC are among the bytes */
+    SCS_RECORD_UNDERSAMPLED = 0x1000, /* edges were missed or unclear; one bit of the doubt */
+    SCS_RECORD_NO_P_CRCA = 0x2000,    /* not recorded: pad and pCRC are among the bytes */
+    SCS_RECORD_DOUBT = 0xd000,        /* any of these: see scs_record_doubt() */
+    /* Only in DT DATA IN with information units, where a record ends whenever P_CRCA changes: */
+    SCS_RECORD_P_CRCA = 0x0010,      /* it was asserted with these bytes */
+    SCS_RECORD_P_CRCA_KNOWN = 0x0020 /* its absence means that it was negated */
 };
 
-#define SCS_RECORD_VERSION 1
+/* Why a record may not be what crossed the bus. A finding near it gives the particulars. */
+typedef enum {
+    SCS_DOUBT_NONE,
+    SCS_DOUBT_UNDERSAMPLED,
+    SCS_DOUBT_POLLED,
+    SCS_DOUBT_POWER,
+    SCS_DOUBT_NOISE,
+    SCS_DOUBT_STUCK_LINE,
+    SCS_DOUBT_WIRING,
+    SCS_DOUBT_DISAGREEMENT,
+    SCS_DOUBT_COUNT
+} scs_doubt;
+
+#define SCS_RECORD_VERSION 2 /* the latest; a record is packed as the earliest that holds it */
 #define SCS_RECORD_MAX_BYTES 65536 /* a longer phase takes several records */
 #define SCS_RECORD_MAX_MARKS 256
 #define SCS_RECORD_MAX_PACKED 70000
@@ -86,7 +103,7 @@ typedef struct {
     uint8_t crc_length;        /* the last bytes that P_CRCA marked as pad and pCRC */
     uint32_t period_ps;        /* the sustained transfer period seen; 0 if too few transfers */
     uint64_t longest_pause_ps; /* between two transfers */
-    const uint8_t *bytes;
+    const uint8_t *bytes;      /* of SCS_PHASE_END: the summary, see timing.h */
     uint32_t length;
     const scs_mark *marks; /* by rising offset; transfers between two are evenly spaced */
     uint32_t mark_count;
@@ -118,6 +135,11 @@ scs_status scs_record_unpack(const uint8_t *packed, size_t size, scs_record *rec
  * those that crossed the bus, which come last.
  */
 void scs_record_walk(const uint8_t *packed, size_t size, const scs_visitor *visitor);
+
+scs_doubt scs_record_doubt(const scs_record *record);
+void scs_record_set_doubt(scs_record *record, scs_doubt doubt);
+/* A constant, such as "the sample rate is too low". NULL for SCS_DOUBT_NONE. */
+const char *scs_doubt_reason(scs_doubt doubt);
 
 /* When byte `offset` of the record crossed the bus, from its marks. */
 uint64_t scs_record_time_of(const scs_record *record, uint32_t offset);
