@@ -29,3 +29,12 @@ RULE(BUS_POWER, "bus-power", NOTE,
 RULE(HELD_BACK, "held-back", NOTE,
      "A rule seemed to be broken where the recording is in doubt, so no device is blamed.",
      "see the finding about the recording near it", "")
+RULE(WIRING_IN_DOUBT, "wiring-in-doubt", WARNING,
+     "The trace does not show which channel is which line, or a line's polarity, so the best fit "
+     "was taken.",
+     "name the channels after their lines, or give a map made from a capture with more varied "
+     "traffic",
+     "")
+RULE(WIRING_CONTRADICTED, "wiring-contradicted", WARNING,
+     "The signals put a line on another channel than its name or the map does.",
+     "two probes are swapped, or their names are", "")
