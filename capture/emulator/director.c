@@ -149,6 +149,7 @@ bool emulator_run(scenario *self, const emulator_sink *sink, uint64_t *end_ps, p
     play(run);
 
     const char *failure = run->bus.failure;
+    cable_deliver(&run->bus.cable, run->bus.now + IDLE_AT_EACH_END);
     uint64_t end = sampler_finish(&run->bus.analyzer, run->bus.now + IDLE_AT_EACH_END);
     if (!failure && end == 0) {
         failure = "the last command ends before the analyzer's start";

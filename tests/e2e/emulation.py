@@ -148,13 +148,17 @@ class Generator:
                              " &" * (self.random.random() < 0.6))
         return lines
 
-    def text(self):
+    def gentle_recording(self):
         limit = 300 if self.mode.startswith(("paced", "mixed")) else 1000
-        lines = [f"seed = {self.seed}", self.settings, "[analyzer]",
-                 f"skew = {self.random.randint(0, limit)} ps",
+        lines = [f"skew = {self.random.randint(0, limit)} ps",
                  f"jitter = {self.random.randint(0, limit // 2)} ps"]
         lines += self.maybe(0.3, "polarity", "high", "data-high")
         lines += self.maybe(0.5, "q-delay", "4ns", "15ns") if self.mode.endswith("32") else []
+        return lines
+
+    def text(self, recording=None):
+        lines = [f"seed = {self.seed}", self.settings, "[analyzer]",
+                 *(recording or self.gentle_recording())]
         for number in self.initiators:
             lines += [f"[initiator {number}]"] + self.initiator()
         for number in self.targets:

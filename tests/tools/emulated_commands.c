@@ -1,54 +1,87 @@
 /*
- * emulated_commands SCENARIO: prints what the emulated devices sent and received, a command a line,
- * with the keys of `scsiscope decode --json --data`.
+ * emulated_commands SCENARIO [--decode]: prints what the emulated devices sent and received, a
+ * command a line, with the keys of `scsiscope decode --json --data` and the type "sent". With
+ * --decode, also the commands and findings that the decoder makes of the same run.
  */
-#include <stdio.h>
+#include <string.h>
 
 #include "emulator/emulator.h"
-#include "io/escape.h"
+#include "output/printer.h"
+#include "scsiscope/receiver.h"
 
-static bool ignore_changes(void *context, const scs_change *changes, size_t count)
+static bool feed(void *receiver, const scs_change *changes, size_t count)
 {
-    (void)context;
-    (void)changes;
-    (void)count;
+    if (receiver) {
+        scs_receiver_feed(receiver, changes, count);
+    }
     return true;
 }
 
-static void print_number(const char *key, long long value)
-{
-    printf(value == SCS_UNKNOWN ? ", \"%s\": null" : ", \"%s\": %lld", key, value);
-}
-
-static void print_bytes(const char *key, const uint8_t *bytes, size_t length)
-{
-    printf(", \"%s\": \"", key);
-    escape_hex(stdout, bytes, length);
-    putchar('"');
-}
-
-static void print_command(void *context, const emulator_command *command)
+static void print_sent(void *context, const emulator_command *command)
 {
     (void)context;
-    printf("{\"initiator\": %d", command->initiator);
-    print_number("target", command->target);
-    print_number("lun", command->lun);
-    print_number("tag", command->tag);
-    print_number("status", command->status);
-    print_bytes("cdb", command->cdb, command->cdb_length);
-    print_bytes("sense", command->sense, command->sense_length);
-    print_bytes("data_in", command->data_in, command->data_in_length);
-    print_bytes("data_out", command->data_out, command->data_out_length);
-    puts("}");
+    json_writer *out = &(json_writer){stdout};
+    json_object(out, NULL);
+    json_string(out, "type", "sent");
+    json_number(out, "initiator", command->initiator);
+    json_number(out, "target", command->target);
+    json_number(out, "lun", command->lun);
+    json_number(out, "tag", command->tag);
+    json_number(out, "status", command->status);
+    json_bytes(out, "cdb", command->cdb, command->cdb_length);
+    json_bytes(out, "sense", command->sense, command->sense_length);
+    json_bytes(out, "data_in", command->data_in, command->data_in_length);
+    json_bytes(out, "data_out", command->data_out, command->data_out_length);
+    json_end(out);
+}
+
+static void print_decoded(void *context, const scs_event *event)
+{
+    (void)context;
+    if (event->type == SCS_EVENT_COMMAND || event->type == SCS_EVENT_FINDING) {
+        json_writer *out = &(json_writer){stdout};
+        json_object(out, NULL);
+        printer_json_members(out, event, true);
+        json_end(out);
+    }
+}
+
+static void analyze(void *analyzer, const scs_record *record)
+{
+    scs_analyzer_feed(analyzer, record);
+}
+
+static bool run(scenario *plan, bool decodes, problem *why)
+{
+    emulator_probes probes;
+    scenario_probes(plan, &probes);
+    scs_receiver_config config = {probes.channel_count, probes.channel_names,
+                                  (SCS_SECOND + probes.sample_rate / 2) / probes.sample_rate};
+    scs_analyzer *analyzer =
+        scs_analyzer_new(&(scs_analyzer_config){.keep_data = true}, print_decoded, NULL);
+    scs_receiver *receiver = decodes ? scs_receiver_new(&config, analyze, analyzer) : NULL;
+    uint64_t end_ps = 0;
+    bool is_good = emulator_run(plan, &(emulator_sink){feed, print_sent, receiver}, &end_ps, why);
+    if (receiver && scs_receiver_finish(receiver, end_ps) != SCS_OK) {
+        json_writer *out = &(json_writer){stdout};
+        json_object(out, NULL);
+        json_string(out, "type", "refusal");
+        json_string(out, "text", scs_receiver_error(receiver));
+        json_end(out);
+    }
+    scs_analyzer_finish(analyzer);
+    scs_receiver_free(receiver);
+    scs_analyzer_free(analyzer);
+    return is_good;
 }
 
 int main(int argc, char **argv)
 {
-    problem why = {"usage: emulated_commands SCENARIO"};
-    scenario *plan = argc == 2 ? scenario_open(argv[1], &(scenario_overrides){0}, &why) : NULL;
-    emulator_sink sink = {.on_changes = ignore_changes, .on_command = print_command};
-    uint64_t end_ps = 0;
-    bool is_good = plan && emulator_run(plan, &sink, &end_ps, &why);
+    problem why = {"usage: emulated_commands SCENARIO [--decode]"};
+    bool decodes = argc == 3 && strcmp(argv[2], "--decode") == 0;
+    scenario *plan =
+        argc == 2 + decodes ? scenario_open(argv[1], &(scenario_overrides){0}, &why) : NULL;
+    bool is_good = plan && run(plan, decodes, &why);
     scenario_free(plan);
     if (!is_good) {
         fprintf(stderr, "%s\n", why.text);

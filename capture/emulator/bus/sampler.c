@@ -4,10 +4,6 @@
 
 #include "emulator/bus/protocol.h"
 
-#define Q_CABLE                                                                                    \
-    (UINT64_C(0xffff0000) | SCS_BIT(SCS_DBP2) | SCS_BIT(SCS_DBP3) | SCS_BIT(SCS_REQQ) |            \
-     SCS_BIT(SCS_ACKQ))
-
 size_t sampler_channels(const analyzer_settings *settings, scs_line lines[SCS_MAX_CHANNELS])
 {
     size_t count = 0;
@@ -30,7 +26,9 @@ static uint64_t channels(const sampler *self, uint64_t lines)
 
 static uint64_t levels_of(const sampler *self, uint64_t lines)
 {
-    lines = (lines | self->settings->stuck_asserted) & ~self->settings->stuck_negated;
+    if (self->probes_are_dead) {
+        lines = (lines | self->settings->stuck_asserted) & ~self->settings->stuck_negated;
+    }
     return channels(self, lines ^ self->inverted);
 }
 
@@ -55,10 +53,7 @@ void sampler_init(sampler *self, const analyzer_settings *settings, uint64_t see
             self->channels_of[lines[channel] / 8][byte] |= is_set << channel;
         }
     }
-    for (int line = 0; line < SCS_LINE_COUNT; line++) {
-        self->skew[line] = seeded_number(seed, self->edges++) % (settings->skew + 1) +
-                           (Q_CABLE & SCS_BIT(line) ? settings->q_delay : 0);
-    }
+    self->probes_are_dead = settings->stuck_from == 0;
     self->sample.levels = levels_of(self, 0);
 }
 
@@ -81,6 +76,15 @@ static void emit(sampler *self, scs_change change)
     }
 }
 
+/* (value * factor + bias) / divisor, exactly, for the last three below 2 to the 41st. */
+static uint64_t scale(uint64_t value, uint64_t factor, uint64_t bias, uint64_t divisor)
+{
+    uint64_t rest = value % divisor;
+    uint64_t high = rest * (factor >> 21);
+    uint64_t low = (high % divisor << 21) + rest * (factor & 0x1fffff) + bias;
+    return value / divisor * factor + (high / divisor << 21) + low / divisor;
+}
+
 /* The time, in the recording, of the first sample that shows what happened at time_ps. */
 static uint64_t sample_time(const sampler *self, uint64_t time_ps)
 {
@@ -89,8 +93,8 @@ static uint64_t sample_time(const sampler *self, uint64_t time_ps)
     if (SCS_SECOND % rate == 0) {
         return round_up(since, SCS_SECOND / rate);
     }
-    __uint128_t index = ((__uint128_t)since * rate + SCS_SECOND - 1) / SCS_SECOND;
-    return (uint64_t)((index * SCS_SECOND + rate / 2) / rate);
+    uint64_t index = scale(since, rate, SCS_SECOND - 1, SCS_SECOND);
+    return scale(index, SCS_SECOND, rate / 2, rate);
 }
 
 /* The sample in hand holds until next_ps. Gives it to the sink, unless it was lost. */
@@ -119,9 +123,29 @@ static void close_sample(sampler *self, uint64_t next_ps)
     }
 }
 
-static void arrive(sampler *self, uint64_t time_ps, uint64_t lines)
+/* When a program that polls the lines first looks at them at or after time_ps. */
+static uint64_t next_look(const sampler *self, uint64_t time_ps)
 {
-    self->at_probes = lines;
+    const analyzer_settings *settings = self->settings;
+    if (settings->polling) {
+        /* It looks once in each slot, at a seeded place. */
+        uint64_t look = 0;
+        for (uint64_t slot = time_ps / settings->polling; look < time_ps; slot++) {
+            look = slot * settings->polling + seeded_number(~self->seed, slot) % settings->polling;
+        }
+        time_ps = look;
+    }
+    if (settings->pause) {
+        uint64_t awake = settings->pause_every - settings->pause;
+        time_ps = time_ps % settings->pause_every > awake ? round_up(time_ps, settings->pause_every)
+                                                          : time_ps;
+    }
+    return time_ps;
+}
+
+static void arrive(sampler *self, uint64_t time_ps)
+{
+    time_ps = next_look(self, time_ps);
     if (self->settings->stop && time_ps >= self->settings->stop) {
         return;
     }
@@ -129,50 +153,17 @@ static void arrive(sampler *self, uint64_t time_ps, uint64_t lines)
     if (time > self->sample.time_ps) {
         close_sample(self, time);
     }
-    self->sample = (scs_change){time, levels_of(self, lines)};
-}
-
-static void deliver_until(sampler *self, uint64_t time_ps)
-{
-    size_t count = 0;
-    for (; count < self->delayed_count && self->delayed[count].time_ps <= time_ps; count++) {
-        arrive(self, self->delayed[count].time_ps, self->at_probes ^ self->delayed[count].levels);
-    }
-    self->delayed_count -= count;
-    memmove(self->delayed, self->delayed + count, self->delayed_count * sizeof *self->delayed);
-}
-
-static void delay_edge(sampler *self, uint64_t time_ps, int line)
-{
-    time_ps += self->skew[line];
-    time_ps += seeded_number(self->seed, self->edges++) % (self->settings->jitter + 1);
-    /* Jitter never lets an edge overtake the one before it on the same line. */
-    if (time_ps < self->last_edge[line]) {
-        time_ps = self->last_edge[line];
-    }
-    self->last_edge[line] = time_ps;
-    if (self->delayed_count == SAMPLER_MAX_DELAYED) {
-        deliver_until(self, self->delayed[0].time_ps);
-    }
-    size_t place = self->delayed_count++;
-    for (; place > 0 && self->delayed[place - 1].time_ps > time_ps; place--) {
-        self->delayed[place] = self->delayed[place - 1];
-    }
-    self->delayed[place] = (scs_change){time_ps, SCS_BIT(line)};
+    self->sample = (scs_change){time, levels_of(self, self->at_probes)};
 }
 
 void sampler_see(sampler *self, uint64_t time_ps, uint64_t lines)
 {
-    const analyzer_settings *settings = self->settings;
-    if (!(settings->skew | settings->jitter | settings->q_delay)) {
-        arrive(self, time_ps, lines);
-        return;
+    if (!self->probes_are_dead && time_ps >= self->settings->stuck_from) {
+        self->probes_are_dead = true;
+        arrive(self, self->settings->stuck_from);
     }
-    deliver_until(self, time_ps);
-    for (uint64_t changed = lines ^ self->on_bus; changed; changed &= changed - 1) {
-        delay_edge(self, time_ps, __builtin_ctzll(changed));
-    }
-    self->on_bus = lines;
+    self->at_probes = lines;
+    arrive(self, time_ps);
 }
 
 uint64_t sampler_finish(sampler *self, uint64_t time_ps)
@@ -180,7 +171,7 @@ uint64_t sampler_finish(sampler *self, uint64_t time_ps)
     if (time_ps <= self->settings->start) {
         return 0;
     }
-    deliver_until(self, time_ps);
+    time_ps = next_look(self, time_ps);
     uint64_t stop = self->settings->stop;
     uint64_t end = sample_time(self, stop && stop < time_ps ? stop : time_ps);
     if (end > self->sample.time_ps) {

@@ -5,24 +5,18 @@
 #include "emulator/scenario/model.h"
 
 #define SAMPLER_BATCH 1024
-#define SAMPLER_MAX_DELAYED 8192
 
 typedef struct {
     const analyzer_settings *settings;
     const emulator_sink *sink;
     uint64_t seed;
-    uint64_t edges;
     bool stopped;
     bool gap_is_over;
 
     uint64_t channels_of[6][256]; /* for each byte of a set of lines */
     uint64_t inverted;
-    uint64_t skew[SCS_LINE_COUNT];
-    uint64_t last_edge[SCS_LINE_COUNT];
-    uint64_t on_bus;
     uint64_t at_probes;
-    scs_change delayed[SAMPLER_MAX_DELAYED]; /* by time; `levels` is the line that flips */
-    size_t delayed_count;
+    bool probes_are_dead;
 
     scs_change sample; /* not final until a later one begins */
     uint64_t last_levels;

@@ -84,6 +84,7 @@ void wires_init(wires *bus, const scenario *plan, const emulator_sink *sink)
     bus->parity = plan->parity;
     agent_attach(&bus->noise, bus, bus, on_strobe);
     sampler_init(&bus->analyzer, &plan->analyzer, plan->seed, sink);
+    cable_init(&bus->cable, &bus->analyzer);
 }
 
 bool wires_allocated(wires *bus, bool succeeded)
@@ -114,7 +115,7 @@ static void apply(wires *bus, const wire_event *event)
     uint64_t changed = lines ^ bus->lines;
     bus->lines = lines;
     if (changed || event->agent == &bus->noise) {
-        sampler_see(&bus->analyzer, bus->now, lines ^ bus->noise.driven);
+        cable_carry(&bus->cable, bus->now, lines ^ bus->noise.driven);
     }
     for (size_t i = 0; i < bus->agent_count; i++) {
         agent *each = bus->agents[i];

@@ -1,12 +1,12 @@
 /*
- * The cable and the clock. An agent drives lines, now or later, and is told when lines that it
+ * The lines and the clock. An agent drives lines, now or later, and is told when lines that it
  * watches change. A line is asserted while any agent asserts it.
  */
 #ifndef EMULATOR_WIRES_H
 #define EMULATOR_WIRES_H
 
+#include "emulator/bus/cable.h"
 #include "emulator/bus/protocol.h"
-#include "emulator/bus/sampler.h"
 
 #define WIRES_MAX_AGENTS (4 * SCS_MAX_IDS + 2)
 #define WIRES_MAX_EVENTS 4096
@@ -52,6 +52,7 @@ struct wires {
     uint64_t ringing_time;
     wire_event events[WIRES_MAX_EVENTS]; /* the next one is last */
     size_t event_count;
+    cable cable;
     sampler analyzer;
 };
 

@@ -83,10 +83,18 @@ typedef struct {
     uint64_t skew;
     uint64_t jitter;
     uint64_t q_delay;
+    uint64_t rise_time;
+    uint64_t chatter;
+    uint64_t crosstalk;
+    uint64_t noise; /* edges in a thousand that bring chatter or crosstalk */
+    uint64_t polling;
+    uint64_t pause;
+    uint64_t pause_every;
     uint64_t lines;
     uint64_t without;
     uint64_t stuck_negated;
     uint64_t stuck_asserted;
+    uint64_t stuck_from;
     uint64_t polarity;
     uint64_t start;
     uint64_t stop; /* 0: at the end */

@@ -4,6 +4,7 @@
 
 #define MEGAHERTZ UINT64_C(1000000)
 #define SAMPLES_A_PERIOD 6
+#define USUAL_NOISE 10
 
 static const choice polarities[] = {{"low", ACTIVE_LOW},
                                     {"high", ACTIVE_HIGH},
@@ -43,10 +44,18 @@ const scenario_key analyzer_keys[] = {
     {"skew", ANALYZER(skew), VALUE_TIME, 0, SCS_US},
     {"jitter", ANALYZER(jitter), VALUE_TIME, 0, SCS_US},
     {"q-delay", ANALYZER(q_delay), VALUE_TIME, 0, SCS_US},
+    {"rise-time", ANALYZER(rise_time), VALUE_TIME, 0, SCS_US},
+    {"chatter", ANALYZER(chatter), VALUE_TIME, 0, SCS_US},
+    {"crosstalk", ANALYZER(crosstalk), VALUE_TIME, 0, SCS_US},
+    {"noise", ANALYZER(noise), VALUE_NUMBER, 1, 1000},
+    {"polling", ANALYZER(polling), VALUE_TIME, 0, SCS_MS},
+    {"pause", ANALYZER(pause), VALUE_TIME, 0, SCS_SECOND},
+    {"pause-every", ANALYZER(pause_every), VALUE_TIME, SCS_NS, LONGEST_TIME},
     {"lines", ANALYZER(lines), VALUE_LINES},
     {"without", ANALYZER(without), VALUE_LINES},
     {"stuck-negated", ANALYZER(stuck_negated), VALUE_LINES},
     {"stuck-asserted", ANALYZER(stuck_asserted), VALUE_LINES},
+    {"stuck-from", ANALYZER(stuck_from), VALUE_TIME, 0, LONGEST_TIME},
     {"polarity", ANALYZER(polarity), VALUE_CHOICE, .choices = polarities},
     {"start", ANALYZER(start), VALUE_TIME, 0, LONGEST_TIME},
     {"stop", ANALYZER(stop), VALUE_TIME, SCS_NS, LONGEST_TIME},
@@ -235,6 +244,10 @@ bool analyzer_complete(scenario *self, problem *why)
     }
     if (!(analyzer->lines & ~analyzer->without)) {
         return problem_set(why, "the analyzer has no lines left");
+    }
+    analyzer->noise = analyzer->noise ? analyzer->noise : USUAL_NOISE;
+    if (analyzer->pause && analyzer->pause_every <= analyzer->pause) {
+        return problem_set(why, "the analyzer's pause needs a longer pause-every");
     }
     if (analyzer->stop && analyzer->stop <= analyzer->start) {
         return problem_set(why, "the analyzer's stop must come after its start");
