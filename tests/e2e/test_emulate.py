@@ -21,6 +21,14 @@ def content(path):
 
 
 class Samples(support.Case):
+    def test_a_terminated_command_leaves_sense_data(self):
+        trace = self.emulate("mode = fast-10\n[target 0]\naccess-time = 200us\n[commands]\n"
+                             "inquiry\nread tag=1 &\nsleep 50us\nterminate-task tag=1\nwait\n"
+                             "request-sense\n")
+        _, read, sense = support.commands(trace)
+        self.assertEqual((read["status"], sense["data_in"]),
+                         (0x22, "700000000000000a00000000000600000000"))
+
     def test_committed_waveforms_are_what_the_built_in_scenarios_give(self):
         self.assertEqual([path.stem for path in WAVEFORMS if path.suffix == ".sr"], NAMES)
         for path in WAVEFORMS:
@@ -56,6 +64,14 @@ class Samples(support.Case):
 
 
 class Options(support.Case):
+    def test_a_terminated_command_leaves_sense_data(self):
+        trace = self.emulate("mode = fast-10\n[target 0]\naccess-time = 200us\n[commands]\n"
+                             "inquiry\nread tag=1 &\nsleep 50us\nterminate-task tag=1\nwait\n"
+                             "request-sense\n")
+        _, read, sense = support.commands(trace)
+        self.assertEqual((read["status"], sense["data_in"]),
+                         (0x22, "700000000000000a00000000000600000000"))
+
     def printed(self, *arguments):
         output = support.scsiscope("emulate", *arguments, "--json", "--data").stdout
         return support.of_type("command", map(json.loads, output.splitlines()))

@@ -1,4 +1,5 @@
 """Reading iSCSI captures, and playing them over the emulated bus."""
+import gzip
 import json
 import pathlib
 import random
@@ -205,6 +206,13 @@ class RealTraffic(Case):
         path = self.folder / f"{mode}.sr"
         scsiscope("emulate", mode, "--replay", self.capture, "-w", path)
         return path
+
+    def test_a_capture_in_gzip_format_gives_the_same_commands(self):
+        packed = self.folder / "capture.pcap.gz"
+        packed.write_bytes(gzip.compress(self.capture.read_bytes()))
+        self.assertEqual(listed(packed)[0], listed(self.capture)[0])
+        packed.write_bytes(packed.read_bytes()[:-4])
+        self.assertRegex(listed(packed)[1], "capture.pcap.gz: .*gzip")
 
     def test_a_replay_comes_back_as_tshark_reads_the_original(self):
         for mode in MODES:

@@ -10,6 +10,8 @@
 #include "base/text.h"
 #include "emulator/replay/session.h"
 #include "emulator/replay/stream.h"
+#include "io/bytes.h"
+#include "os/files.h"
 
 typedef struct {
     tcp_endpoint from;
@@ -246,15 +248,26 @@ iscsi_capture *iscsi_read(FILE *stream, const char *name, problem *why)
     return self;
 }
 
+static ssize_t read_some(void *bytes, char *out, size_t size)
+{
+    return (ssize_t)bytes_read_some(bytes, out, size);
+}
+
 iscsi_capture *iscsi_load(const char *path, problem *why)
 {
-    bool piped = strcmp(path, "-") == 0;
-    FILE *stream = piped ? stdin : fopen(path, "rb");
-    if (!stream) {
-        problem_set(why, "%s: %s", path, strerror(errno));
-        return NULL;
+    byte_stream *bytes = bytes_open(path, why);
+    FILE *stream = bytes ? os_stream_of(read_some, bytes) : NULL;
+    iscsi_capture *self = stream ? iscsi_read(stream, bytes_name(path), why) : NULL;
+    if (bytes && !stream) {
+        problem_set(why, "%s: %s", bytes_name(path), strerror(errno));
+    } else if (bytes && bytes_fault(bytes)) {
+        problem_set(why, "%s: %s", bytes_name(path), bytes_fault(bytes));
+        if (self) {
+            warn(self, why);
+        }
     }
-    return iscsi_read(stream, piped ? "standard input" : path, why);
+    bytes_close(bytes);
+    return self;
 }
 
 void iscsi_free(iscsi_capture *self)

@@ -231,7 +231,8 @@ bool tasks_manage(target *self, unsigned flag)
             continue;
         }
         if (flag == MANAGE_TERMINATE_TASK) {
-            set_ending(each, STATUS_COMMAND_TERMINATED, NULL, 0);
+            task_fail(self, each, 0x00, 0x00, 0x06); /* NO SENSE: I/O process terminated */
+            each->ending.status = STATUS_COMMAND_TERMINATED;
             each->ready_at = 0;
         } else {
             task_drop(self, each);
