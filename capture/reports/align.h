@@ -1,4 +1,4 @@
-/* Pairs the steps of two stories. */
+/* Pairs the steps of two traces. */
 #ifndef REPORTS_ALIGN_H
 #define REPORTS_ALIGN_H
 
@@ -6,10 +6,12 @@
 
 #define ALIGN_WINDOW 1024 /* steps of each that are weighed at once */
 
-/* Either step is NULL where the other has no partner. */
-typedef void (*align_fn)(void *context, const story_step *a, const story_step *b);
+#define NO_STEP SIZE_MAX
+
+/* The steps' places in their lists. Either is NO_STEP where the other has no partner. */
+typedef void (*align_fn)(void *context, size_t a, size_t b);
 
 /* Gives every step once, in order within its lane. False if out of memory. */
-bool align_stories(const story *a, const story *b, align_fn on_pair, void *context);
+bool align_steps(step_list *a, step_list *b, align_fn on_pair, void *context);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct {
 
 /* One side's copy of the part being compared. */
 typedef struct {
-    const story_step *step;
+    const listed_step *step;
     uint8_t *request;
     uint8_t *bytes;
     size_t kept;
@@ -32,11 +32,11 @@ typedef struct {
 } side;
 
 typedef struct {
-    story *stories;
+    step_list *traces;
     side sides[2];
     const char *part_name;
     bool is_identity;
-    contrast_fn on_contrast;
+    field_change_fn on_change;
     void *context;
 } comparison;
 
@@ -50,7 +50,7 @@ static bool is_among(const char *key, const char *const *keys)
     return false;
 }
 
-bool contrast_knows_key(const char *key)
+bool step_fields_know(const char *key)
 {
     static const char *const own[] = {"status", "lun",         "length",     "bytes",
                                       "blocks", "negotiation", "mode_pages", "block_descriptors",
@@ -84,7 +84,8 @@ static bool is_identity(const comparison *self, const char *key)
 static void report(const comparison *self, const char *place, const char *label, const char *key,
                    const char *a, const char *b)
 {
-    self->on_contrast(self->context, &(contrast){place, label, key, a, b, is_identity(self, key)});
+    self->on_change(self->context,
+                    &(field_change){place, label, key, a, b, is_identity(self, key)});
 }
 
 static void report_if_unlike(const comparison *self, const char *label, const char *key,
@@ -114,7 +115,7 @@ static entry *add_entry(side *to, const char *key, uint64_t mark)
     }
     size_t parent = to->depth ? to->open[to->depth - 1] : NO_PARENT;
     uint64_t identity = (parent == NO_PARENT ? 0 : to->entries[parent].identity) + mark;
-    identity = story_hash(identity, key, strlen(key));
+    identity = steps_hash(identity, key, strlen(key));
     for (size_t i = 0; i < to->count; i++) {
         identity += to->entries[i].identity == identity;
     }
@@ -152,8 +153,10 @@ static void close_group(void *context)
 }
 
 /* False if there are no tables for it. */
-static bool walk(side *one, step_part part, int device_type)
+static bool walk(side *one, step_part part, const listed_step *typed)
 {
+    scs_request request = scs_request_read(one->request, one->step->parts[PART_REQUEST].kept,
+                                           typed->device_type, typed->profile);
     scs_visitor visitor = {take_field, open_group, close_group, one};
     one->count = 0;
     one->overflowed = false;
@@ -161,11 +164,10 @@ static bool walk(side *one, step_part part, int device_type)
         scs_message_walk(&(scs_message){.bytes = one->bytes, .length = one->kept, .complete = true},
                          &visitor);
     } else if (part == PART_REQUEST) {
-        scs_cdb_walk(one->bytes, one->kept, device_type, &visitor);
+        scs_request_walk(&request, &visitor);
     } else if (part == PART_SENSE) {
         scs_sense_walk(one->bytes, one->kept, &visitor);
-    } else if (!scs_payload_walk(one->request, one->step->parts[PART_REQUEST].kept, device_type,
-                                 one->bytes, one->kept, &visitor)) {
+    } else if (!scs_request_walk_data(&request, one->bytes, one->kept, &visitor)) {
         return false;
     }
     return !one->overflowed;
@@ -285,13 +287,12 @@ static void compare_loaded(comparison *self, step_part part)
         return;
     }
     /* Both are read with the same tables, even if only one trace shows the device's type. */
-    int device_type =
-        a->step->device_type != SCS_UNKNOWN ? a->step->device_type : b->step->device_type;
+    const listed_step *typed = a->step->device_type != SCS_UNKNOWN ? a->step : b->step;
     bool is_medium = a->step->is_block_io && (part == PART_DATA_IN || part == PART_DATA_OUT);
     if (is_medium && a->step->request != b->step->request) {
         return; /* other blocks were asked for */
     }
-    if (!walk(a, part, device_type) || !walk(b, part, device_type) || !compare_entries(self)) {
+    if (!walk(a, part, typed) || !walk(b, part, typed) || !compare_entries(self)) {
         compare_bytes(self, self->part_name, is_medium ? "blocks" : "bytes", a->bytes, b->bytes,
                       common, 0);
     }
@@ -301,7 +302,7 @@ static void compare_part(comparison *self, step_part part, const char *name)
 {
     for (size_t i = 0; i < 2; i++) {
         side *one = &self->sides[i];
-        one->bytes = story_read(&self->stories[i], one->step, part);
+        one->bytes = steps_read(&self->traces[i], one->step, part);
         one->kept = one->step->parts[part].kept;
         one->length = one->step->parts[part].length;
     }
@@ -313,7 +314,7 @@ static void compare_part(comparison *self, step_part part, const char *name)
     free(self->sides[1].bytes);
 }
 
-static const char *outcome_of(const story_step *step, char *text)
+static const char *outcome_of(const listed_step *step, char *text)
 {
     char status[64] = "none";
     if (step->status != SCS_UNKNOWN) {
@@ -333,16 +334,15 @@ static const char *outcome_of(const story_step *step, char *text)
 /* The unit serial number and device identification pages. */
 static bool asks_for_identity(const side *one)
 {
-    scs_request request = scs_request_read(one->request, one->step->parts[PART_REQUEST].kept,
-                                           one->step->device_type, NULL);
+    scs_request request = step_request(one->step, one->request);
     uint64_t page = scs_request_field(&request, "page_code");
     return request.does == SCS_DOES_INQUIRY_PAGE && (page == 0x80 || page == 0x83);
 }
 
 static void compare_commands(comparison *self)
 {
-    const story_step *a = self->sides[0].step;
-    const story_step *b = self->sides[1].step;
+    const listed_step *a = self->sides[0].step;
+    const listed_step *b = self->sides[1].step;
     if (a->lun != SCS_UNKNOWN && b->lun != SCS_UNKNOWN) {
         report_if_unlike(self, "LUN", "lun", LUN_TEXT(a->lun), LUN_TEXT(b->lun));
     }
@@ -383,15 +383,15 @@ static void compare_agreements(const comparison *self, const char *label, const 
     }
 }
 
-static const char *message_of(const story_step *step)
+static const char *message_of(const listed_step *step)
 {
     return step->code == 0x01 ? "SDTR" : step->code == 0x03 ? "WDTR" : "PPR";
 }
 
 static void compare_negotiations(const comparison *self)
 {
-    const story_step *a = self->sides[0].step;
-    const story_step *b = self->sides[1].step;
+    const listed_step *a = self->sides[0].step;
+    const listed_step *b = self->sides[1].step;
     report_if_unlike(self, "Message", "negotiation", message_of(a), message_of(b));
     report_if_unlike(self, "Begun by", "negotiation",
                      a->begun_by_target ? "the target" : "the initiator",
@@ -402,18 +402,18 @@ static void compare_negotiations(const comparison *self)
     compare_agreements(self, "agreement", &a->agreement, &b->agreement);
 }
 
-void contrast_steps(story *stories, const story_step *a, const story_step *b,
-                    contrast_fn on_contrast, void *context)
+void step_fields_compare(step_list *traces, const listed_step *a, const listed_step *b,
+                         field_change_fn on_change, void *context)
 {
     comparison self = {
-        stories, {{.step = a}, {.step = b}}, .on_contrast = on_contrast, .context = context};
+        traces, {{.step = a}, {.step = b}}, .on_change = on_change, .context = context};
     bool ready = true;
     for (size_t i = 0; i < 2; i++) {
-        self.sides[i].request = story_read(&stories[i], self.sides[i].step, PART_REQUEST);
+        self.sides[i].request = steps_read(&traces[i], self.sides[i].step, PART_REQUEST);
         self.sides[i].entries = malloc(MAX_ENTRIES * sizeof(entry));
         ready &= self.sides[i].request && self.sides[i].entries;
         if (!self.sides[i].entries) {
-            stories[i].failed = !problem_set(&stories[i].why, "out of memory");
+            traces[i].failed = !problem_set(&traces[i].why, "out of memory");
         }
     }
     if (ready && a->kind == STEP_COMMAND) {

@@ -11,15 +11,15 @@ typedef struct {
     const char *a;
     const char *b;
     bool is_identity; /* it tells one make or unit from another, and rarely anything else */
-} contrast;
+} field_change;
 
-typedef void (*contrast_fn)(void *context, const contrast *found);
+typedef void (*field_change_fn)(void *context, const field_change *found);
 
-/* On failure one of the stories is marked as failed. */
-void contrast_steps(story *stories, const story_step *a, const story_step *b,
-                    contrast_fn on_contrast, void *context);
+/* On failure one of the traces is marked as failed. */
+void step_fields_compare(step_list *traces, const listed_step *a, const listed_step *b,
+                         field_change_fn on_change, void *context);
 
-/* Whether a contrast can have this key. */
-bool contrast_knows_key(const char *key);
+/* Whether a field_change can have this key. */
+bool step_fields_know(const char *key);
 
 #endif

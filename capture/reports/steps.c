@@ -7,10 +7,9 @@
 #include "base/bytes.h"
 #include "reports/words.h"
 
-enum { CHECK_CONDITION = 0x02, BUSY = 0x08, TASK_SET_FULL = 0x28, NOT_READY = 0x02 };
-enum { RETRY_WINDOW = 1024, LONGEST_CYCLE = 4, POLLED_UNITS = 64 };
+enum { CHECK_CONDITION = 0x02 };
 
-uint64_t story_hash(uint64_t hash, const void *bytes, size_t length)
+uint64_t steps_hash(uint64_t hash, const void *bytes, size_t length)
 {
     for (size_t at = 0; at < length; at += 8) {
         uint64_t word = 0;
@@ -24,10 +23,10 @@ uint64_t story_hash(uint64_t hash, const void *bytes, size_t length)
 
 static uint64_t hash_number(uint64_t hash, int64_t number)
 {
-    return story_hash(hash, &number, sizeof number);
+    return steps_hash(hash, &number, sizeof number);
 }
 
-static void fail(story *self, const char *what, int error)
+static void fail(step_list *self, const char *what, int error)
 {
     if (!self->failed) {
         problem_set(&self->why, "%s: %s", what, strerror(error));
@@ -35,7 +34,7 @@ static void fail(story *self, const char *what, int error)
     self->failed = true;
 }
 
-static void keep(story *self, story_step *step, step_part part, const void *bytes, size_t kept,
+static void keep(step_list *self, listed_step *step, step_part part, const void *bytes, size_t kept,
                  uint64_t length)
 {
     step->parts[part] = (kept_part){self->file_length, length, (uint32_t)kept};
@@ -44,11 +43,11 @@ static void keep(story *self, story_step *step, step_part part, const void *byte
     }
     self->file_length += kept;
     if (part != PART_TEXT) {
-        step->content = story_hash(hash_number(step->content, (int64_t)length), bytes, kept);
+        step->content = steps_hash(hash_number(step->content, (int64_t)length), bytes, kept);
     }
 }
 
-uint8_t *story_read(story *self, const story_step *step, step_part part)
+uint8_t *steps_read(step_list *self, const listed_step *step, step_part part)
 {
     const kept_part *place = &step->parts[part];
     uint8_t *bytes = calloc(place->kept + (size_t)1, 1);
@@ -61,63 +60,50 @@ uint8_t *story_read(story *self, const story_step *step, step_part part)
     return bytes;
 }
 
-static bool make_room(story *self)
+listed_step steps_at(step_list *self, size_t index)
 {
-    if (!self->file && (self->file = tmpfile()) == NULL) {
-        fail(self, "cannot make a temporary file", errno);
-    } else if (self->count == STORY_MAX_STEPS) {
-        problem_set(&self->why,
-                    "more than %d commands and other steps; choose a part of the "
-                    "trace with --target, or with editcap",
-                    STORY_MAX_STEPS);
-        self->failed = true;
-    } else if (self->count == self->capacity) {
-        size_t capacity = self->capacity ? 2 * self->capacity : 256;
-        story_step *steps = realloc(self->steps, capacity * sizeof *steps);
-        if (steps) {
-            self->steps = steps;
-            self->capacity = capacity;
-        } else {
-            fail(self, "cannot keep its commands", ENOMEM);
-        }
-    }
-    return !self->failed;
-}
-
-/* NULL if it is not wanted or there is no room. */
-static story_step *add_step(story *self, const scs_event *event, step_kind kind, uint16_t code)
-{
-    int target = kind == STEP_RESET ? SCS_UNKNOWN : event->target;
-    bool of_the_bus = target == SCS_UNKNOWN && (kind == STEP_RESET || kind == STEP_FINDING);
-    if ((self->only_target != SCS_UNKNOWN && target != self->only_target && !of_the_bus) ||
-        !make_room(self)) {
-        return NULL;
-    }
-    story_step *step = &self->steps[self->count];
-    *step = (story_step){.time_ps = event->time_ps,
-                         .lun = SCS_UNKNOWN,
-                         .order = (uint32_t)self->count++,
-                         .initiator = (int8_t)event->initiator,
-                         .target = (int8_t)target,
-                         .lane = (int8_t)target,
-                         .kind = (uint8_t)kind,
-                         .code = code};
-    step->family = hash_number(kind, kind == STEP_NEGOTIATION ? 0 : code);
-    step->request = step->content = step->family;
-    char text[400];
-    scs_event_describe(event, text, sizeof text);
-    keep(self, step, PART_TEXT, text, strlen(text), strlen(text));
+    listed_step step;
+    spool_get(&self->steps, index, &step);
     return step;
 }
 
-static void add_command(story *self, const scs_event *event)
+/* False if it is not wanted or there is no room. */
+static bool begin_step(step_list *self, const scs_event *event, step_kind kind, uint16_t code,
+                       listed_step *step)
+{
+    int target = kind == STEP_RESET ? SCS_UNKNOWN : event->target;
+    bool of_the_bus = target == SCS_UNKNOWN && (kind == STEP_RESET || kind == STEP_FINDING);
+    if (!self->file && (self->file = tmpfile()) == NULL) {
+        fail(self, "cannot make a temporary file", errno);
+    }
+    if (self->failed ||
+        (self->only_target != SCS_UNKNOWN && target != self->only_target && !of_the_bus)) {
+        return false;
+    }
+    *step = (listed_step){.time_ps = event->time_ps,
+                          .lun = SCS_UNKNOWN,
+                          .order = self->steps.count,
+                          .initiator = (int8_t)event->initiator,
+                          .target = (int8_t)target,
+                          .lane = (int8_t)target,
+                          .kind = (uint8_t)kind,
+                          .code = code};
+    step->family = hash_number(kind, kind == STEP_NEGOTIATION ? 0 : code);
+    step->request = step->content = step->family;
+    char text[600];
+    scs_event_describe(event, text, sizeof text);
+    keep(self, step, PART_TEXT, text, strlen(text), strlen(text));
+    return true;
+}
+
+static bool read_command(step_list *self, const scs_event *event, listed_step *step)
 {
     const scs_command *command = event->command;
-    story_step *step =
-        add_step(self, event, STEP_COMMAND, command->cdb_length ? command->cdb[0] : 0xff);
-    if (!step) {
-        return;
+    if (!begin_step(self, event, STEP_COMMAND, command->cdb_length ? command->cdb[0] : 0xff,
+                    step)) {
+        return false;
     }
+    self->suspects += step->is_suspect = command->data_suspect;
     self->commands++;
     if (command->target != SCS_UNKNOWN) {
         self->targets |= (uint64_t)1 << command->target;
@@ -130,6 +116,7 @@ static void add_command(story *self, const scs_event *event)
     step->device_type = (int8_t)command->device_type;
     step->sense_key = scs_sense_parse(command->sense, command->sense_length).key;
     scs_request request = scs_request_of(command);
+    step->profile = request.profile;
     step->does = (uint8_t)request.does;
     step->is_block_io = request.info.is_block_io;
     step->content = hash_number(step->content, command->lun);
@@ -144,14 +131,14 @@ static void add_command(story *self, const scs_event *event)
     if (command->sense_length > 0) {
         keep(self, step, PART_SENSE, command->sense, command->sense_length, command->sense_length);
     }
+    return true;
 }
 
-static void add_negotiation(story *self, const scs_event *event)
+static bool read_negotiation(step_list *self, const scs_event *event, listed_step *step)
 {
     const scs_negotiation *negotiation = event->agreement;
-    story_step *step = add_step(self, event, STEP_NEGOTIATION, negotiation->extended_code);
-    if (!step) {
-        return;
+    if (!begin_step(self, event, STEP_NEGOTIATION, negotiation->extended_code, step)) {
+        return false;
     }
     step->rejected = negotiation->rejected;
     step->begun_by_target = negotiation->begun_by_target;
@@ -159,8 +146,9 @@ static void add_negotiation(story *self, const scs_event *event)
     step->agreement = negotiation->agreement;
     step->request = hash_number(step->family, step->code);
     step->content = hash_number(step->request, step->rejected * 2 + step->begun_by_target);
-    step->content = story_hash(step->content, &step->offer, sizeof step->offer);
-    step->content = story_hash(step->content, &step->agreement, sizeof step->agreement);
+    step->content = steps_hash(step->content, &step->offer, sizeof step->offer);
+    step->content = steps_hash(step->content, &step->agreement, sizeof step->agreement);
+    return true;
 }
 
 /* Messages that come and go with timing, or that other steps stand for. */
@@ -175,200 +163,145 @@ static bool is_routine(const scs_message *message)
     return message->bytes[0] >= 0x80 || memchr(codes, message->bytes[0], sizeof codes);
 }
 
-static void add_message(story *self, const scs_event *event)
+static bool read_message(step_list *self, const scs_event *event, listed_step *step)
 {
     const scs_message *message = event->message;
-    story_step *step = message->length > 0 && !is_routine(message)
-                           ? add_step(self, event, STEP_MESSAGE, message->bytes[0])
-                           : NULL;
-    if (step) {
-        step->family = step->request = step->content = hash_number(step->family, message->in);
-        keep(self, step, PART_REQUEST, message->bytes, message->length, message->length);
+    if (message->length == 0 || is_routine(message) ||
+        !begin_step(self, event, STEP_MESSAGE, message->bytes[0], step)) {
+        return false;
     }
+    step->family = step->request = step->content = hash_number(step->family, message->in);
+    keep(self, step, PART_REQUEST, message->bytes, message->length, message->length);
+    return true;
 }
 
 /* Warnings about signals and the capture come and go with the probes. */
 static bool is_telling(const scs_finding *finding)
 {
     const char *group = scs_rule_describe(finding->rule)->group;
-    bool of_conduct = strcmp(group, "sequence") == 0 || strcmp(group, "promises") == 0;
+    bool of_conduct = strcmp(group, "capture") != 0 && strcmp(group, "signals") != 0;
     return finding->severity >= (of_conduct ? SCS_WARNING : SCS_ERROR) &&
            finding->rule != SCS_RULE_SELECTION_TIMEOUT && finding->rule != SCS_RULE_BUS_RESET;
 }
 
 /* The first finding of each rule stands for the rest. */
-static void add_finding(story *self, const scs_event *event)
+static bool read_finding(step_list *self, const scs_event *event, listed_step *step)
 {
-    const scs_finding *finding = event->finding;
-    if (!self->broken[finding->rule] && is_telling(finding)) {
-        self->broken[finding->rule] = add_step(self, event, STEP_FINDING, finding->rule) != NULL;
-    }
+    scs_rule rule = event->finding->rule;
+    bool is_new = !self->broken[rule] && is_telling(event->finding) &&
+                  begin_step(self, event, STEP_FINDING, rule, step);
+    self->broken[rule] |= is_new;
+    return is_new;
 }
 
-static void add_phase(story *self, const scs_event *event)
+static bool read_phase(step_list *self, const scs_event *event, listed_step *step)
 {
     const scs_record *record = event->phase->record;
     if (record->phase == SCS_PHASE_RESET) {
-        add_step(self, event, STEP_RESET, 0);
-    } else if (record->phase == SCS_PHASE_SELECTION &&
-               !(record->flags & (SCS_RECORD_ANSWERED | SCS_RECORD_CUT))) {
-        add_step(self, event, STEP_NO_ANSWER, 0);
+        return begin_step(self, event, STEP_RESET, 0, step);
     }
+    return record->phase == SCS_PHASE_SELECTION &&
+           !(record->flags & (SCS_RECORD_ANSWERED | SCS_RECORD_CUT)) &&
+           begin_step(self, event, STEP_NO_ANSWER, 0, step);
 }
 
-void story_event(void *context, const scs_event *event)
+void steps_event(void *context, const scs_event *event)
 {
-    static void (*const adders[SCS_EVENT_FINDING + 1])(story *, const scs_event *) = {
-        [SCS_EVENT_PHASE] = add_phase,
-        [SCS_EVENT_MESSAGE] = add_message,
-        [SCS_EVENT_AGREEMENT] = add_negotiation,
-        [SCS_EVENT_COMMAND] = add_command,
-        [SCS_EVENT_FINDING] = add_finding};
-    if (event->type < COUNT_OF(adders) && adders[event->type]) {
-        adders[event->type](context, event);
+    static bool (*const readers[])(step_list *, const scs_event *,
+                                   listed_step *) = {[SCS_EVENT_PHASE] = read_phase,
+                                                     [SCS_EVENT_MESSAGE] = read_message,
+                                                     [SCS_EVENT_AGREEMENT] = read_negotiation,
+                                                     [SCS_EVENT_COMMAND] = read_command,
+                                                     [SCS_EVENT_FINDING] = read_finding};
+    step_list *self = context;
+    listed_step step;
+    if (event->type < COUNT_OF(readers) && readers[event->type] &&
+        readers[event->type](self, event, &step)) {
+        spool_put(&self->steps, self->steps.count, &step);
+    }
+    if (self->steps.error) {
+        fail(self, "cannot keep its commands", self->steps.error);
     }
 }
 
-void story_free(story *self)
+void steps_free(step_list *self)
 {
     if (self->file) {
         fclose(self->file);
     }
-    free(self->steps);
+    spool_free(&self->steps);
 }
 
 static int by_lane_and_time(const void *first, const void *second)
 {
-    const story_step *a = first;
-    const story_step *b = second;
+    const listed_step *a = first;
+    const listed_step *b = second;
     if (a->lane != b->lane) {
         return a->lane - b->lane;
     }
     return (a->time_ps != b->time_ps ? a->time_ps < b->time_ps : a->order < b->order) ? -1 : 1;
 }
 
-void story_arrange(story *self)
+void steps_filter(step_list *self, bool (*keeps)(void *context, listed_step *step), void *context)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < self->count; i++) {
-        if (!self->steps[i].dropped) {
-            self->steps[kept++] = self->steps[i];
+    for (size_t i = 0; i < self->steps.count; i++) {
+        listed_step step = steps_at(self, i);
+        if (keeps(context, &step)) {
+            spool_put(&self->steps, kept++, &step);
         }
     }
-    self->count = kept;
-    if (kept > 0) {
-        qsort(self->steps, kept, sizeof *self->steps, by_lane_and_time);
-    }
+    self->steps.count = kept;
 }
 
-static void attach_sense(story *self, story_step *failed, story_step *request)
+void steps_arrange(step_list *self)
 {
-    uint8_t *sense = story_read(self, request, PART_DATA_IN);
+    spool_sort(&self->steps, by_lane_and_time);
+}
+
+typedef struct {
+    step_list *list;
+    size_t kept;
+    size_t failed_at; /* where the last command is kept, if it waits for sense; else SIZE_MAX */
+} sense_search;
+
+/* Returns whether the request was for that command. */
+static bool attach_sense(step_list *self, size_t failed_at, const listed_step *request)
+{
+    listed_step failed = steps_at(self, failed_at);
+    bool is_for_it = request->lane == failed.lane && request->lun == failed.lun &&
+                     request->initiator == failed.initiator;
+    uint8_t *sense = is_for_it ? steps_read(self, request, PART_DATA_IN) : NULL;
+    if (!sense) {
+        return false;
+    }
     const kept_part *part = &request->parts[PART_DATA_IN];
-    if (sense) {
-        failed->parts[PART_SENSE] = *part;
-        failed->sense_key = scs_sense_parse(sense, part->kept).key;
-        failed->content =
-            story_hash(hash_number(failed->content, (int64_t)part->length), sense, part->kept);
-        failed->sense_was_asked = request->dropped = true;
-    }
+    failed.parts[PART_SENSE] = *part;
+    failed.sense_key = scs_sense_parse(sense, part->kept).key;
+    failed.content =
+        steps_hash(hash_number(failed.content, (int64_t)part->length), sense, part->kept);
+    failed.sense_was_asked = true;
+    failed.is_suspect |= request->is_suspect;
+    spool_put(&self->steps, failed_at, &failed);
     free(sense);
-}
-
-void story_attach_sense(story *self)
-{
-    story_step *failed = NULL;
-    for (size_t i = 0; i < self->count; i++) {
-        story_step *step = &self->steps[i];
-        if (step->kind != STEP_COMMAND) {
-            continue;
-        }
-        if (failed && step->does == SCS_DOES_REQUEST_SENSE && step->status == 0 &&
-            step->lane == failed->lane && step->lun == failed->lun &&
-            step->initiator == failed->initiator) {
-            attach_sense(self, failed, step);
-        }
-        failed =
-            step->status == CHECK_CONDITION && step->parts[PART_SENSE].length == 0 ? step : NULL;
-    }
-    story_arrange(self);
-}
-
-static void drop_poll(story *self, story_step *step)
-{
-    step->dropped = true;
-    self->polls += step->kind == STEP_COMMAND ? 1 + step->sense_was_asked : 0;
-}
-
-/* "Not yet" is no news if the host asked again. Its last answer stays. */
-static void drop_waits(story *self)
-{
-    for (size_t i = 0; i < self->count; i++) {
-        story_step *step = &self->steps[i];
-        bool not_yet = step->kind == STEP_COMMAND &&
-                       (step->status == BUSY || step->status == TASK_SET_FULL ||
-                        (step->does == SCS_DOES_TEST_READY && step->sense_key == NOT_READY));
-        for (size_t k = i + 1; not_yet && k < lesser(self->count, i + RETRY_WINDOW); k++) {
-            if (self->steps[k].lane == step->lane && self->steps[k].request == step->request) {
-                drop_poll(self, step);
-                break;
-            }
-        }
-    }
-}
-
-/* Hosts send these on a timer, between any other commands. Only a new answer counts. */
-static void drop_unchanged_polls(story *self)
-{
-    const story_step *last[POLLED_UNITS][2] = {{NULL}};
-    for (size_t i = 0; i < self->count; i++) {
-        story_step *step = &self->steps[i];
-        if (step->kind == STEP_COMMAND &&
-            (step->does == SCS_DOES_TEST_READY || step->does == SCS_DOES_POLL_EVENTS)) {
-            const story_step **before =
-                &last[(uint64_t)step->lun % POLLED_UNITS][step->does == SCS_DOES_POLL_EVENTS];
-            if (*before && (*before)->lane == step->lane && (*before)->content == step->content) {
-                drop_poll(self, step);
-            }
-            *before = step;
-        }
-    }
-}
-
-/* A host that reads a block again is retrying, not polling. */
-static bool repeats_the_last(const story_step *steps, size_t kept, size_t length)
-{
-    for (const story_step *step = steps + kept - length; step < steps + kept; step++) {
-        const story_step *before = step - length;
-        if (step->is_block_io || step->lane != before->lane || step->content != before->content) {
-            return false;
-        }
-    }
     return true;
 }
 
-static void drop_cycles(story *self)
+static bool stands_alone(void *context, listed_step *step)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < self->count; i++) {
-        self->steps[kept++] = self->steps[i];
-        for (size_t length = 1; length <= LONGEST_CYCLE && 2 * length <= kept; length++) {
-            if (repeats_the_last(self->steps, kept, length)) {
-                while (length-- > 0) {
-                    drop_poll(self, &self->steps[--kept]);
-                }
-                break;
-            }
-        }
+    sense_search *search = context;
+    bool is_attached = false;
+    if (step->kind == STEP_COMMAND) {
+        is_attached = search->failed_at != SIZE_MAX && step->does == SCS_DOES_REQUEST_SENSE &&
+                      step->status == 0 && attach_sense(search->list, search->failed_at, step);
+        bool waits = step->status == CHECK_CONDITION && step->parts[PART_SENSE].length == 0;
+        search->failed_at = waits ? search->kept : SIZE_MAX;
     }
-    self->count = kept;
+    search->kept += !is_attached;
+    return !is_attached;
 }
 
-void story_drop_polling(story *self)
+void steps_attach_sense(step_list *self)
 {
-    drop_waits(self);
-    story_arrange(self);
-    drop_unchanged_polls(self);
-    story_arrange(self);
-    drop_cycles(self);
+    steps_filter(self, stands_alone, &(sense_search){self, 0, SIZE_MAX});
 }

@@ -1,6 +1,6 @@
 /*
  * A trace as the steps that two runs of the same software should have in common: commands,
- * negotiations, resets, unusual messages and errors. Their bytes wait in a temporary file.
+ * negotiations, resets, unusual messages and errors. They and their bytes wait in temporary files.
  */
 #ifndef REPORTS_STEPS_H
 #define REPORTS_STEPS_H
@@ -8,9 +8,8 @@
 #include <stdio.h>
 
 #include "io/problem.h"
+#include "io/spool.h"
 #include "scsiscope/commands.h"
-
-#define STORY_MAX_STEPS 1000000
 
 typedef enum {
     STEP_COMMAND,
@@ -46,7 +45,8 @@ typedef struct {
     uint64_t request;
     uint64_t content;
     kept_part parts[PART_COUNT];
-    uint32_t order; /* in which it was added */
+    uint64_t order; /* in which it was added */
+    const scs_profile *profile;
     int16_t status;
     int16_t failure_code;
     int8_t initiator;
@@ -60,44 +60,57 @@ typedef struct {
     uint8_t sense_key;
     bool is_block_io;
     bool sense_was_asked; /* it came from a REQUEST SENSE */
-    bool dropped;
+    bool is_suspect;
     bool rejected;
     bool begun_by_target;
     scs_agreement offer;
     scs_agreement agreement;
-} story_step;
+} listed_step;
 
-/* All zero but for `only_target` is empty. */
 typedef struct {
     int only_target; /* or SCS_UNKNOWN */
-    story_step *steps;
-    size_t count;
-    size_t capacity;
+    spool steps;
     FILE *file;
     uint64_t file_length;
     uint64_t commands;
+    uint64_t suspects;
     uint64_t polls;   /* the commands left out as polling */
     uint64_t targets; /* a bit for each ID that was sent a command */
     bool broken[SCS_RULE_COUNT];
     bool failed;
     problem why;
-} story;
+} step_list;
 
+static inline step_list steps_begin(int only_target)
+{
+    return (step_list){only_target, {sizeof(listed_step)}};
+}
+
+/* The request of a command whose CDB was read back. */
+static inline scs_request step_request(const listed_step *step, const uint8_t *cdb)
+{
+    return scs_request_read(cdb, cdb ? step->parts[PART_REQUEST].kept : 0, step->device_type,
+                            step->profile);
+}
+
+listed_step steps_at(step_list *self, size_t index);
 /* Goes on with a hash. */
-uint64_t story_hash(uint64_t hash, const void *bytes, size_t length);
+uint64_t steps_hash(uint64_t hash, const void *bytes, size_t length);
 
-/* An scs_event_fn, for a sink that keeps data, whose context is the story. */
-void story_event(void *context, const scs_event *event);
-void story_free(story *self);
+/* An scs_event_fn, for a sink that keeps data, whose context is the list. */
+void steps_event(void *context, const scs_event *event);
+void steps_free(step_list *self);
 
 /* A part's kept bytes and a zero; the caller frees them. NULL, and `failed`, if they are lost. */
-uint8_t *story_read(story *self, const story_step *step, step_part part);
+uint8_t *steps_read(step_list *self, const listed_step *step, step_part part);
 
-/* Takes out the steps marked as dropped, and sorts the rest by lane and time. */
-void story_arrange(story *self);
-/* In an arranged story, makes each REQUEST SENSE a part of the failed command before it. */
-void story_attach_sense(story *self);
-/* In an arranged story, drops what only depends on how long the host had to wait. */
-void story_drop_polling(story *self);
+/* Keeps the steps for which `keeps` is true, as it leaves them, in their order. */
+void steps_filter(step_list *self, bool (*keeps)(void *context, listed_step *step), void *context);
+/* Sorts them by lane and time. */
+void steps_arrange(step_list *self);
+/* In an arranged list, makes each REQUEST SENSE a part of the failed command before it. */
+void steps_attach_sense(step_list *self);
+/* polling.c. In an arranged list, drops what only depends on how long the host had to wait. */
+void steps_drop_polling(step_list *self);
 
 #endif

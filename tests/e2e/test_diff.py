@@ -32,7 +32,8 @@ class Diff(Case):
         self.assertEqual(self.keys(drive, copy), [["wce"]])
         text = scsiscope("diff", drive, copy, status=1).stdout
         self.assertRegex(text, r"(?s)First difference that matters:\n  A #14 .*\n  B #6 "
-                               r".*Caching \(08h\) > .* \[wce\]\n +A: 1\n +B: 0\n$")
+                               r".*Caching \(08h\) > .* \[wce\]\n +A: 1\n +B: 0\n\n"
+                               r"Differences in timing")
         self.assertEqual(self.keys(drive, copy, "--ignore", "wce"), [])
         self.assertEqual(self.keys(drive, copy, "--ignore", "0x1a"), [])
         self.assertEqual(len(self.differences(drive, copy, "--exact")), 3)
@@ -107,6 +108,33 @@ class Diff(Case):
                        top="mode = async")
         self.assertEqual([(bool(each["a"]), each["count"]) for each in self.differences(a, b)],
                          [(True, 300), (False, 1)])
+
+    def test_timing_and_behaviour_that_could_matter_are_listed_but_count_only_if_asked(self):
+        quick = self.trace("quick")
+        slow = self.trace("slow", BOOT.replace("blocks=4", "blocks=4 fault=stall at=99 for=1ms"),
+                          "access-time = 50 us", top="mode = fast-10\ntags = no")
+        text = scsiscope("diff", quick, slow).stdout
+        self.assertRegex(text, r"target 0: longest pause inside a data phase: \d+ ns / \d+ us\n")
+        self.assertIn("target 0: it disconnects: no / yes\n", text)
+        self.assertEqual(self.keys(quick, slow), [])
+        self.assertEqual(self.keys(quick, slow, "--behaviour"),
+                         [["disconnection"], ["tags"], ["data_pause"], ["command_time"]])
+        similar = self.trace("similar", target="response-time = 150 ns")
+        self.assertEqual(self.keys(quick, similar, "--behaviour"), [])
+
+    def test_a_difference_in_a_suspect_command_says_so(self):
+        top = "mode = fast-10\ncheck-parity = no"
+        steps = "read lba=1 {}\nmode-sense page=8"
+        good = self.trace("good", steps.format(""), top=top)
+        misread = steps.format("fault=parity line=DB2 at=7")
+        text = scsiscope("diff", good, self.trace("b", misread, top=top), "--ignore", "blocks",
+                         status=None).stdout
+        self.assertIn("; 1 suspect, which may hide or feign a difference", text)
+        other = self.trace("c", misread, "page = 08 at 2: 04", top=top)
+        self.assertEqual([each["b"]["suspect"] for each in self.differences(good, other)
+                          if each["a"]], [True, False])
+        self.assertIn("Difference in a suspect command:\n  A #1 ",
+                      scsiscope("diff", good, other, "--all", status=1).stdout)
 
     def test_trouble(self):
         a = self.trace("a", "inquiry")

@@ -48,6 +48,27 @@ static int rising(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
+static void a_spool_sorts_more_than_it_holds_in_memory(void)
+{
+    enum { COUNT = 5 * SPOOL_PAGES * SPOOL_PAGE_ITEMS + 7 };
+    static uint64_t model[COUNT];
+    spool numbers = {sizeof model[0]};
+    uint64_t state = 3;
+    for (size_t i = 0; i < COUNT; i++) {
+        model[i] = harness_random(&state) % COUNT;
+        spool_put(&numbers, i, &model[i]);
+    }
+    qsort(model, COUNT, sizeof model[0], rising);
+    spool_sort(&numbers, rising);
+    REQUIRE(numbers.count == COUNT && numbers.error == 0);
+    for (size_t i = 0; i < COUNT; i++) {
+        uint64_t number = 0;
+        spool_get(&numbers, i, &number);
+        REQUIRE(number == model[i]);
+    }
+    spool_free(&numbers);
+}
+
 static void percentiles_are_within_their_stated_error(void)
 {
     static latency_spread spread;
@@ -91,12 +112,12 @@ static void give_inquiry(scs_event_fn on_event, void *context, uint8_t version)
 
 static bool diff_finds_the_version(void)
 {
-    trace_diff diff = {0};
+    trace_diff diff = {.traces = {steps_begin(0), steps_begin(0)}};
     problem why;
-    give_inquiry(story_event, &diff.stories[0], 2);
-    give_inquiry(story_event, &diff.stories[1], 3);
+    give_inquiry(steps_event, &diff.traces[0], 2);
+    give_inquiry(steps_event, &diff.traces[1], 3);
     bool done = diff_compare(&diff, &why);
-    CU_ASSERT(!done || diff.count == 1);
+    CU_ASSERT(!done || diff.differences.count == 1);
     diff_free(&diff);
     return done;
 }
@@ -126,4 +147,5 @@ static void a_failed_allocation_is_never_a_wrong_answer(void)
 }
 
 TEST_MAIN(TEST(a_failed_allocation_is_never_a_wrong_answer), TEST(a_range_set_matches_a_bitmap),
-          TEST(percentiles_are_within_their_stated_error), TEST(sizes_have_three_digits))
+          TEST(percentiles_are_within_their_stated_error),
+          TEST(a_spool_sorts_more_than_it_holds_in_memory), TEST(sizes_have_three_digits))

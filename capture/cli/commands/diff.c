@@ -10,7 +10,7 @@ static bool read_ignored(const cli_arguments *arguments, diff_options *options)
     for (int i = 0; i < cli_count(arguments, "ignore"); i++) {
         const char *value = cli_value_at(arguments, "ignore", i);
         uint64_t opcode = 0;
-        if (contrast_knows_key(value) && options->ignored_key_count < DIFF_MAX_IGNORED) {
+        if (step_fields_know(value) && options->ignored_key_count < DIFF_MAX_IGNORED) {
             options->ignored_keys[options->ignored_key_count++] = value;
         } else if (units_parse_number(value, &opcode) && opcode <= 0xff) {
             options->ignored_opcodes[opcode] = true;
@@ -26,9 +26,9 @@ static bool read_ignored(const cli_arguments *arguments, diff_options *options)
 }
 
 /* "3" for both traces, or "3,5". */
-static bool read_targets(const char *value, story *stories)
+static bool read_targets(const char *value, step_list *traces)
 {
-    stories[0].only_target = stories[1].only_target = SCS_UNKNOWN;
+    traces[0] = traces[1] = steps_begin(SCS_UNKNOWN);
     if (!value) {
         return true;
     }
@@ -43,28 +43,41 @@ static bool read_targets(const char *value, story *stories)
                      value);
             return false;
         }
-        stories[i].only_target = (int)id;
+        traces[i].only_target = (int)id;
     }
     return true;
+}
+
+typedef struct {
+    step_list *steps;
+    trace_habits *habits;
+} one_side;
+
+static void take_event(void *context, const scs_event *event)
+{
+    const one_side *side = context;
+    steps_event(side->steps, event);
+    habits_event(side->habits, event);
 }
 
 static int compare(const cli_arguments *arguments, trace_diff *diff)
 {
     const char *const names[] = {cli_operand(arguments, 0), cli_operand(arguments, 1)};
-    story *stories = diff->stories;
+    step_list *traces = diff->traces;
     if (strcmp(names[0], "-") == 0 && strcmp(names[1], "-") == 0) {
         return cli_fail("diff: only one trace can come from standard input");
     }
     for (size_t i = 0; i < 2; i++) {
-        input_sink sink = {true, story_event, NULL, &stories[i].failed, &stories[i]};
+        input_sink sink = {true, take_event, NULL, &traces[i].failed,
+                           &(one_side){&traces[i], &diff->habits[i]}};
         if (input_analyze(arguments, names[i], &sink) != 0) {
             return EXIT_TROUBLE;
         }
-        if (stories[i].failed) {
-            return cli_fail("%s: %s", names[i], stories[i].why.text);
+        if (traces[i].failed) {
+            return cli_fail("%s: %s", names[i], traces[i].why.text);
         }
     }
-    if (stories[0].only_target != SCS_UNKNOWN && stories[0].commands + stories[1].commands == 0) {
+    if (traces[0].only_target != SCS_UNKNOWN && traces[0].commands + traces[1].commands == 0) {
         return cli_fail("--target %s: neither trace has a command for it",
                         cli_value(arguments, "target"));
     }
@@ -77,17 +90,19 @@ static int compare(const cli_arguments *arguments, trace_diff *diff)
     } else {
         diff_write_text(diff, names, cli_count(arguments, "all") > 0, stdout);
     }
-    if (stories[0].failed || stories[1].failed) {
-        return cli_fail("%s", stories[stories[0].failed ? 0 : 1].why.text);
+    if (!diff_is_sound(diff, &why)) {
+        return cli_fail("%s", why.text);
     }
-    return diff->count > 0 ? EXIT_FOUND : 0;
+    bool habits_differ = diff->options.behaviour && diff_habits(diff, NULL, NULL) > 0;
+    return diff->differences.count > 0 || habits_differ ? EXIT_FOUND : 0;
 }
 
 static int run(const cli_arguments *arguments)
 {
-    trace_diff diff = {.options.exact = cli_count(arguments, "exact") > 0};
+    trace_diff diff = {.options.exact = cli_count(arguments, "exact") > 0,
+                       .options.behaviour = cli_count(arguments, "behaviour") > 0};
     if (!read_ignored(arguments, &diff.options) ||
-        !read_targets(cli_value(arguments, "target"), diff.stories)) {
+        !read_targets(cli_value(arguments, "target"), diff.traces)) {
         return EXIT_TROUBLE;
     }
     int status = compare(arguments, &diff);
@@ -103,6 +118,7 @@ static const cli_option options[] = {
      "pass over an opcode (0x12), a field by its key (wce), the medium's 'blocks', 'sense' or "
      "'negotiation'; may be repeated"},
     {"exact", 0, NULL, "count polling and waiting as differences too"},
+    {"behaviour", 0, NULL, "count differences in timing and behaviour too, and give them in JSON"},
     {NULL}};
 
 static const cli_example examples[] = {
@@ -120,7 +136,8 @@ const cli_command diff_command = {
     .description =
         "Aligns the commands, negotiations, resets, unusual messages and errors of two traces, "
         "and shows where they first differ, down to the field. Timing, disconnections, tags and "
-        "repeated polling do not count.\n\n"
+        "repeated polling do not count; differences in timing and behaviour that could matter to a "
+        "host are listed after the others.\n\n"
         "Exits 0 if there is no difference, 1 if there is one, and 2 if there was trouble.",
     .options = options,
     .shared_options = input_options,
