@@ -8,6 +8,9 @@ option(SCSISCOPE_FUZZ "Build the libFuzzer targets (needs clang; implies the san
 option(SCSISCOPE_TESTS "Build the tests (needs CUnit)" OFF)
 option(SCSISCOPE_WIRESHARK "Build the Wireshark plugins, if its headers are found" ON)
 option(SCSISCOPE_SIGROK "Capture through libsigrok, if its headers are found" ON)
+if(WIN32 OR EMSCRIPTEN)
+  set(SCSISCOPE_SIGROK OFF)
+endif()
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "" FORCE)
@@ -19,12 +22,20 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
-add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64 SCSISCOPE_VERSION="${PROJECT_VERSION}")
+add_compile_definitions(_GNU_SOURCE _DARWIN_C_SOURCE _FILE_OFFSET_BITS=64)
+include(cmake/libraries.cmake)
+
+add_compile_definitions(SCSISCOPE_VERSION="${PROJECT_VERSION}")
 # Tables leave their trailing members zero, and texts are cut to their buffers on purpose.
 # Clang, and so clang-tidy, does not know the flag for the second.
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     -Wno-missing-field-initializers -fno-semantic-interposition
                     -Wno-format-truncation -Wno-unknown-warning-option)
+# Processors with a fused multiply-add would round differently, and so decode differently.
+add_compile_options(-ffp-contract=off)
+if(WIN32 OR APPLE)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-include ${PROJECT_SOURCE_DIR}/capture/os/missing_libc.h>")
+endif()
 # No path of the checkout ends up in what is installed.
 add_compile_options(-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
 if(SCSISCOPE_WERROR)
@@ -40,15 +51,18 @@ if(SCSISCOPE_FUZZ)
 endif()
 
 include(GNUInstallDirs)
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 
 include(cmake/folders.cmake)
 add_subdirectory(core)
 add_subdirectory(capture)
-add_subdirectory(dissectors)
-add_subdirectory(dissectors/extcap)
+if(EMSCRIPTEN)
+  add_subdirectory(viewer)
+  return()
+endif()
+if(NOT WIN32)
+  add_subdirectory(dissectors)
+  add_subdirectory(dissectors/extcap)
+endif()
 add_subdirectory(sigrok-decoders)
 include(packaging/install.cmake)
 if(SCSISCOPE_TESTS OR SCSISCOPE_FUZZ)

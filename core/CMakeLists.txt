@@ -13,8 +13,15 @@ add_folder(analyzer USES base protocol commands device task link rules)
 
 # The program and the plugins carry the core inside them; others use the shared library.
 add_folders_library(core STATIC)
+if(WIN32 OR EMSCRIPTEN)
+  return()
+endif()
 add_folders_library(core_shared SHARED)
-target_link_options(core_shared PRIVATE
-                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(core_shared PROPERTIES OUTPUT_NAME scsiscope
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(APPLE)
+  target_link_options(core_shared PRIVATE LINKER:-exported_symbol,_scs_*)
+else()
+  target_link_options(core_shared PRIVATE
+                      LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+endif()

@@ -79,7 +79,7 @@ static int dispatch(int count, char **words)
 
 int main(int count, char **words)
 {
-    os_begin();
+    os_begin(words);
     int status = dispatch(count, words);
     return cli_output_failed() ? EXIT_TROUBLE : status;
 }

@@ -1,7 +1,7 @@
 /*
  * Files. Paths are UTF-8 and files are binary on every system, and these calls of POSIX work on
  * each: close, read, write, pread, pwrite, lseek, ftruncate, fchmod, dup2, fdopen, fileno, stat,
- * fstat, access, realpath, rename, unlink, rmdir, opendir, tmpfile. Failures set errno.
+ * fstat, access, realpath, rename, unlink, rmdir, opendir, mkdtemp. Failures set errno.
  */
 #ifndef OS_FILES_H
 #define OS_FILES_H
@@ -13,6 +13,10 @@
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#ifdef _WIN32
+#include "os/windows/posix_calls.h"
+#endif
 
 typedef enum { OS_ABSENT, OS_FILE, OS_FOLDER, OS_SPECIAL /* a pipe or device */ } os_kind;
 
@@ -27,9 +31,27 @@ int os_duplicate(int descriptor);
 size_t os_write_all(int descriptor, const void *bytes, size_t length);
 /* Shortens a file, and goes on writing at its new end. */
 bool os_cut(int descriptor, uint64_t size);
-/* A stream that reads through a function, which returns 0 at the end. */
-FILE *os_stream_of(ssize_t (*read_some)(void *context, char *out, size_t size), void *context);
 
+/* Returns 0 at the end. */
+typedef ssize_t (*os_read_fn)(void *context, char *out, size_t size);
+/* A stream that reads through a function. On Windows it reads all at once, into a temporary file.
+ */
+FILE *os_stream_of(os_read_fn read_some, void *context);
+
+/* A stream whose output is taken back piece by piece. It must not move while it is open. */
+typedef struct {
+    FILE *stream;
+    char *text;
+    size_t size;
+} os_memory;
+
+bool os_memory_open(os_memory *self);
+/* What was written since the last call, without a final NUL. NULL on failure. */
+const char *os_memory_take(os_memory *self, size_t *size);
+void os_memory_close(os_memory *self);
+
+/* The user's own folder for scsiscope's files that outlive it; made if it is missing. */
+bool os_cache_folder(char *path, size_t size);
 const char *os_temporary_folder(void);
 /* A file in that folder that is gone once it is closed. */
 int os_open_temporary(void);

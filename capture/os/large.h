@@ -4,7 +4,9 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#ifdef __linux__
 #include <sys/mman.h>
+#endif
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
@@ -20,7 +22,9 @@ static inline large_buffer large_allocate(size_t size)
         return (large_buffer){NULL, NULL};
     }
     uint8_t *bytes = allocation + -(uintptr_t)allocation % HUGE_PAGE;
+#ifdef __linux__
     madvise(bytes, size - size % HUGE_PAGE, MADV_HUGEPAGE);
+#endif
     return (large_buffer){bytes, allocation};
 }
 

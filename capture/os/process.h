@@ -5,8 +5,17 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* First in main(). From then on a closed pipe or a file size limit is an error, not the end. */
-void os_begin(void);
+#ifdef _WIN32
+#define OS_IS_WINDOWS true
+#else
+#define OS_IS_WINDOWS false
+#endif
+
+/*
+ * First in main(). From then on a closed pipe or a file size limit is an error, not the end, and
+ * the paths among the words have '/' between their parts.
+ */
+void os_begin(char **words);
 /* From then on Ctrl-C and the like only make os_interrupted() true; a later one ends the process.
  */
 void os_catch_interrupts(void);
@@ -23,8 +32,20 @@ void os_enlarge_input(int bytes); /* if it is a pipe that allows it */
 
 bool os_is_root(void);
 void os_own_path(char *path, size_t size);
-/* Runs a program from the PATH, and keeps the start of its output. False if it did not start. */
+
+typedef struct os_child os_child;
+
+/*
+ * Starts a program from the PATH, with no input and its errors discarded. The caller reads and
+ * closes *output. NULL, with errno, if it did not start.
+ */
+os_child *os_spawn(const char *const *words, int *output);
+/* Waits for it, or first ends it. Returns its exit status; -1 if it was ended or crashed. */
+int os_finish(os_child *child, bool end_it);
+/* Runs one to its end, and keeps the start of its output. False if it did not start. */
 bool os_run(const char *const *words, char *output, size_t size);
+/* Shows a file in the user's browser, and does not wait for that. False if there is none. */
+bool os_browse(const char *path);
 
 /* NULL on failure, and os_library_error() says why. */
 void *os_library_open(const char *name);

@@ -27,6 +27,8 @@ void os_notify(os_monitor *self); /* wakes all that wait */
 /* May wake for no reason. False once os_steady_ns() has reached the deadline. */
 bool os_wait(os_monitor *self, uint64_t deadline_ns);
 
+unsigned os_cpu_count(void); /* those that this process may use */
+
 typedef pthread_t os_thread;
 
 /* The thread takes no signals: they go to the program's own, and interrupt no driver's calls. */

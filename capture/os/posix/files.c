@@ -1,0 +1,124 @@
+#include "os/files.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool os_same_file(const char *output, const char *input)
+{
+    struct stat first;
+    struct stat second;
+    return stat(output, &first) == 0 && S_ISREG(first.st_mode) &&
+           (strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &second) : stat(input, &second)) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+int os_duplicate(int descriptor)
+{
+    return fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+}
+
+#ifdef __APPLE__
+
+typedef struct {
+    os_read_fn read_some;
+    void *context;
+} cookie;
+
+static int read_cookie(void *context, char *out, int size)
+{
+    const cookie *self = context;
+    return (int)self->read_some(self->context, out, (size_t)size);
+}
+
+static int close_cookie(void *context)
+{
+    free(context);
+    return 0;
+}
+
+FILE *os_stream_of(os_read_fn read_some, void *context)
+{
+    cookie *self = malloc(sizeof *self);
+    FILE *stream = self ? funopen(self, read_cookie, NULL, NULL, close_cookie) : NULL;
+    if (stream) {
+        *self = (cookie){read_some, context};
+    } else {
+        free(self);
+    }
+    return stream;
+}
+
+#else
+
+FILE *os_stream_of(os_read_fn read_some, void *context)
+{
+    return fopencookie(context, "rb", (cookie_io_functions_t){.read = read_some});
+}
+
+#endif
+
+bool os_memory_open(os_memory *self)
+{
+    *self = (os_memory){0};
+    self->stream = open_memstream(&self->text, &self->size);
+    return self->stream != NULL;
+}
+
+const char *os_memory_take(os_memory *self, size_t *size)
+{
+    bool good = fflush(self->stream) == 0 && !ferror(self->stream);
+    *size = good ? (size_t)ftell(self->stream) : 0;
+    rewind(self->stream);
+    return good ? self->text : NULL;
+}
+
+const char *os_temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
+}
+
+bool os_cache_folder(char *path, size_t size)
+{
+    const char *cache = getenv("XDG_CACHE_HOME");
+    const char *home = getenv("HOME");
+    bool is_named = cache && *cache == '/';
+    if (!is_named && !home) {
+        errno = ENOENT;
+        return false;
+    }
+    snprintf(path, size, "%s%s", is_named ? cache : home, is_named ? "" : "/.cache");
+    mkdir(path, 0700);
+    snprintf(path + strlen(path), size - strlen(path), "/scsiscope");
+    return mkdir(path, 0700) == 0 || errno == EEXIST;
+}
+
+int os_open_temporary(void)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/scsiscope-XXXXXX", os_temporary_folder());
+    int descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor >= 0) {
+        unlink(path);
+    }
+    return descriptor;
+}
+
+int os_open_unnamed(const char *folder)
+{
+#ifdef __linux__
+    return access("/proc/self/fd", X_OK) == 0 ? os_open(folder, O_TMPFILE | O_RDWR) : -1;
+#else
+    (void)folder;
+    return -1;
+#endif
+}
+
+bool os_name_file(int descriptor, const char *path)
+{
+    char link[64];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
+    return linkat(AT_FDCWD, link, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
+}
