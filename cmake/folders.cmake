@@ -33,3 +33,18 @@ function(add_folders_library name type)
   add_library(${name} ${type})
   target_link_libraries(${name} PUBLIC ${folders})
 endfunction()
+
+# embed_texts(OUTPUT PATTERN): writes the files of the checkout that match, for an #include, as rows
+# of {"name", "text"}.
+function(embed_texts output pattern)
+  file(GLOB files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${pattern})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
+  set(rows "")
+  foreach(file ${files})
+    get_filename_component(name ${file} NAME_WE)
+    file(READ ${file} text HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" text "${text}")
+    string(APPEND rows "{\"${name}\", \"${text}\"},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT ${output} CONTENT "${rows}")
+endfunction()

@@ -10,6 +10,7 @@ add_folder(task USES base protocol commands device)
 add_folder(link USES base protocol commands device task)
 add_folder(rules USES base protocol commands device)
 add_folder(analyzer USES base protocol commands device task link rules)
+embed_texts(builtin_profiles.inc profiles/*.profile)
 
 # The program and the plugins carry the core inside them; others use the shared library.
 add_folders_library(core STATIC)

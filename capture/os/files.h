@@ -16,6 +16,9 @@
 
 #ifdef _WIN32
 #include "os/windows/posix_calls.h"
+#define OS_PATH_SEPARATOR ';' /* in a list of paths */
+#else
+#define OS_PATH_SEPARATOR ':'
 #endif
 
 typedef enum { OS_ABSENT, OS_FILE, OS_FOLDER, OS_SPECIAL /* a pipe or device */ } os_kind;
@@ -50,7 +53,8 @@ bool os_memory_open(os_memory *self);
 const char *os_memory_take(os_memory *self, size_t *size);
 void os_memory_close(os_memory *self);
 
-/* The user's own folder for scsiscope's files that outlive it; made if it is missing. */
+/* The user's own folders for scsiscope, such as ~/.config/scsiscope. Only the cache is made. */
+bool os_config_folder(char *path, size_t size);
 bool os_cache_folder(char *path, size_t size);
 const char *os_temporary_folder(void);
 /* A file in that folder that is gone once it is closed. */

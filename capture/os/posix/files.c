@@ -80,18 +80,34 @@ const char *os_temporary_folder(void)
     return folder && *folder ? folder : "/tmp";
 }
 
-bool os_cache_folder(char *path, size_t size)
+static bool users_folder(const char *variable, const char *in_home, char *path, size_t size)
 {
-    const char *cache = getenv("XDG_CACHE_HOME");
+    const char *named = getenv(variable);
     const char *home = getenv("HOME");
-    bool is_named = cache && *cache == '/';
-    if (!is_named && !home) {
+    if (named && *named == '/') {
+        snprintf(path, size, "%s/scsiscope", named);
+    } else if (home) {
+        snprintf(path, size, "%s/%s/scsiscope", home, in_home);
+    } else {
         errno = ENOENT;
         return false;
     }
-    snprintf(path, size, "%s%s", is_named ? cache : home, is_named ? "" : "/.cache");
-    mkdir(path, 0700);
-    snprintf(path + strlen(path), size - strlen(path), "/scsiscope");
+    return true;
+}
+
+bool os_config_folder(char *path, size_t size)
+{
+    return users_folder("XDG_CONFIG_HOME", ".config", path, size);
+}
+
+bool os_cache_folder(char *path, size_t size)
+{
+    if (!users_folder("XDG_CACHE_HOME", ".cache", path, size)) {
+        return false;
+    }
+    char parent[PATH_MAX];
+    snprintf(parent, sizeof parent, "%.*s", (int)(strrchr(path, '/') - path), path);
+    mkdir(parent, 0700);
     return mkdir(path, 0700) == 0 || errno == EEXIST;
 }
 

@@ -80,11 +80,23 @@ const char *os_memory_take(os_memory *self, size_t *size)
     return text && pread(fileno(self->stream), text, *size, 0) == (ssize_t)*size ? text : NULL;
 }
 
+static bool users_folder(const char *variable, char *path, size_t size)
+{
+    const char *folder = getenv(variable);
+    snprintf(path, size, "%s/scsiscope", folder ? folder : "");
+    windows_slashes(path);
+    errno = ENOENT;
+    return folder != NULL;
+}
+
+bool os_config_folder(char *path, size_t size)
+{
+    return users_folder("APPDATA", path, size);
+}
+
 bool os_cache_folder(char *path, size_t size)
 {
-    const char *data = getenv("LOCALAPPDATA");
-    snprintf(path, size, "%s/scsiscope", data ? data : os_temporary_folder());
-    return mkdir(windows_slashes(path)) == 0 || errno == EEXIST;
+    return users_folder("LOCALAPPDATA", path, size) && (mkdir(path) == 0 || errno == EEXIST);
 }
 
 const char *os_temporary_folder(void)
