@@ -3,6 +3,12 @@
 # They are the system's, unless SCSISCOPE_LIBRARY_SOURCES names the folder that `scripts/fetch
 # sources` fills. For Windows and WebAssembly, of which Debian has no builds, the parts that read
 # files are then compiled here. The libraries' own builds would spend minutes probing the compiler.
+
+# jsmn is one header, the same for every system. A copy keeps the host's other headers out of sight.
+find_file(JSMN_HEADER jsmn.h REQUIRED NO_CMAKE_FIND_ROOT_PATH PATHS /usr/include /usr/local/include)
+file(COPY ${JSMN_HEADER} DESTINATION ${PROJECT_BINARY_DIR}/libraries/jsmn FOLLOW_SYMLINK_CHAIN)
+include_directories(SYSTEM ${PROJECT_BINARY_DIR}/libraries/jsmn)
+
 set(SCSISCOPE_LIBRARY_SOURCES "" CACHE PATH "Build the libraries from these source packages")
 if(NOT SCSISCOPE_LIBRARY_SOURCES)
   find_package(PkgConfig REQUIRED)

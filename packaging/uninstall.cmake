@@ -11,7 +11,7 @@ foreach(file IN LISTS files)
     message(SEND_ERROR "Cannot remove $ENV{DESTDIR}${file}")
   endif()
   # Our own folders go too: sigrok complains of a decoder's folder that holds only Python's cache.
-  string(REGEX MATCH "^.*/(decoders/scsi_[a-z]+|(include|doc|profiles)/scsiscope)/" folder "${file}")
+  string(REGEX MATCH "^.*/(decoders/scsi_[a-z]+|(include|share|doc|profiles)/scsiscope)/" folder "${file}")
   if(file MATCHES "^(.*/scsiscope)/libscsiscope-sigrok.so$")
     set(folder "${CMAKE_MATCH_1}")
   endif()

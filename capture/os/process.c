@@ -6,7 +6,7 @@ bool os_run(const char *const *words, char *output, size_t size)
 {
     output[0] = '\0';
     int descriptor;
-    os_child *child = os_spawn(words, &descriptor);
+    os_child *child = os_spawn(words, -1, &descriptor);
     if (!child) {
         return false;
     }

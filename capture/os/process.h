@@ -36,10 +36,10 @@ void os_own_path(char *path, size_t size);
 typedef struct os_child os_child;
 
 /*
- * Starts a program from the PATH, with no input and its errors discarded. The caller reads and
- * closes *output. NULL, with errno, if it did not start.
+ * Starts a program from the PATH, its errors discarded. `input` is its standard input, or -1 for
+ * none. The caller reads and closes *output. NULL, with errno, if it did not start.
  */
-os_child *os_spawn(const char *const *words, int *output);
+os_child *os_spawn(const char *const *words, int input, int *output);
 /* Waits for it, or first ends it. Returns its exit status; -1 if it was ended or crashed. */
 int os_finish(os_child *child, bool end_it);
 /* Runs one to its end, and keeps the start of its output. False if it did not start. */

@@ -114,19 +114,19 @@ struct os_child {
     pid_t id;
 };
 
-/* A negative `output` is discarded. */
-static bool start(const char *const *words, int output, pid_t *id)
+/* A negative descriptor stands for /dev/null. */
+static bool start(const char *const *words, int input, int output, pid_t *id)
 {
 #ifdef __EMSCRIPTEN__
-    (void)words, (void)output, (void)id;
+    (void)words, (void)input, (void)output, (void)id;
     errno = ENOSYS;
     return false;
 #else
     extern char **environ; // NOLINT(readability-redundant-declaration): only glibc declares it
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_RDWR, 0);
+    posix_spawn_file_actions_adddup2(&actions, input < 0 ? STDERR_FILENO : input, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, output < 0 ? STDERR_FILENO : output, STDOUT_FILENO);
     int error = posix_spawnp(id, words[0], &actions, NULL, (char **)words, environ);
     posix_spawn_file_actions_destroy(&actions);
@@ -135,7 +135,7 @@ static bool start(const char *const *words, int output, pid_t *id)
 #endif
 }
 
-os_child *os_spawn(const char *const *words, int *output)
+os_child *os_spawn(const char *const *words, int input, int *output)
 {
     int ends[2];
     os_child *child = malloc(sizeof *child);
@@ -145,7 +145,7 @@ os_child *os_spawn(const char *const *words, int *output)
     }
     fcntl(ends[0], F_SETFD, FD_CLOEXEC);
     fcntl(ends[1], F_SETFD, FD_CLOEXEC);
-    bool started = start(words, ends[1], &child->id);
+    bool started = start(words, input, ends[1], &child->id);
     close(ends[1]);
     if (!started) {
         close(ends[0]);
@@ -179,8 +179,8 @@ bool os_browse(const char *path)
 #endif
     const char *chosen = getenv("BROWSER");
     pid_t id;
-    return (chosen && start((const char *const[]){chosen, path, NULL}, -1, &id)) ||
-           (opener && start((const char *const[]){opener, path, NULL}, -1, &id));
+    return (chosen && start((const char *const[]){chosen, path, NULL}, -1, -1, &id)) ||
+           (opener && start((const char *const[]){opener, path, NULL}, -1, -1, &id));
 }
 
 void *os_library_open(const char *name)

@@ -137,7 +137,7 @@ static bool join_words(const char *const *words, char line[COMMAND_LINE_SIZE])
     return true;
 }
 
-os_child *os_spawn(const char *const *words, int *output)
+os_child *os_spawn(const char *const *words, int input, int *output)
 {
     char line[COMMAND_LINE_SIZE];
     SECURITY_ATTRIBUTES inherited = {sizeof inherited, NULL, TRUE};
@@ -151,9 +151,12 @@ os_child *os_spawn(const char *const *words, int *output)
         return NULL;
     }
     SetHandleInformation(ours, HANDLE_FLAG_INHERIT, 0);
-    start.hStdInput = start.hStdError =
+    start.hStdError =
         CreateFileA("NUL", GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE,
                     &inherited, OPEN_EXISTING, 0, NULL);
+    HANDLE self = GetCurrentProcess();
+    DuplicateHandle(self, input < 0 ? start.hStdError : (HANDLE)_get_osfhandle(input), self,
+                    &start.hStdInput, 0, TRUE, DUPLICATE_SAME_ACCESS);
     PROCESS_INFORMATION made;
     if (CreateProcessA(NULL, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &made)) {
         CloseHandle(made.hThread);
@@ -167,6 +170,7 @@ os_child *os_spawn(const char *const *words, int *output)
     }
     CloseHandle(start.hStdOutput);
     CloseHandle(start.hStdInput);
+    CloseHandle(start.hStdError);
     return child;
 }
 
