@@ -1,6 +1,6 @@
 # libsigrok is loaded at run time, so only its headers are needed here.
 if(SCSISCOPE_SIGROK)
-  pkg_check_modules(SIGROK libsigrok>=0.5)
+  pkg_check_modules(SIGROK libsigrok>=0.5 libusb-1.0)
 endif()
 set(unused_live_sources live/sigrok_absent)
 if(NOT (SCSISCOPE_SIGROK AND SIGROK_FOUND))

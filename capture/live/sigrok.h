@@ -23,8 +23,19 @@ typedef struct {
 typedef void (*sigrok_device_fn)(void *context, const sigrok_device *device);
 
 /*
- * Finds the devices of `driver`, at `connection` if that is not NULL. Without a driver it finds the
- * logic analyzers on USB, and touches neither the network nor a serial port.
+ * Lists the analyzers on USB without touching one. Only their driver, number, title and connection
+ * are known; the driver is NULL for a model that libsigrok lacks.
+ */
+bool sigrok_glance(sigrok_device_fn on_device, void *context, problem *why);
+
+#define SIGROK_USE_DSVIEW                                                                          \
+    "libsigrok cannot drive it. Record with DSView, save a .dsl file, and give that to "           \
+    "'scsiscope check'"
+
+/*
+ * Asks the devices of `driver`, at `connection` if that is not NULL, which may load their firmware.
+ * Without a driver it asks the logic analyzers on USB, and neither the network nor a serial port.
+ * Fails, after listing the others, if one lacks permission or firmware.
  */
 bool sigrok_list(const char *driver, const char *connection, sigrok_device_fn on_device,
                  void *context, problem *why);

@@ -28,8 +28,9 @@ typedef struct {
     uint64_t sample_rate;
     bool streams;         /* samples come at their own pace, and are lost if they are not taken */
     bool stops_by_itself; /* an analyzer that ends when its buffer is full */
+    uint64_t depth;       /* the samples that it must have sent by then; 0 if that is not known */
     uint64_t timeout_ns;  /* a silence that means the device is gone; 0 if none does */
-    char note[240];       /* what was chosen for the user, or empty */
+    char note[400];       /* what was chosen for the user, or empty */
 } live_info;
 
 /* What a running source writes to. `why` is read once the queue has ended. */

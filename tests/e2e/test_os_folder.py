@@ -6,7 +6,7 @@ from support import ROOT
 
 # Standard C, the few more that every C library has, and those of the libraries that are used.
 PORTABLE = re.compile(r"(std\w+|assert|ctype|errno|float|inttypes|limits|math|string|time"
-                      r"|getopt|search|strings|immintrin|arm_neon|libdeflate|zip|jsmn"
+                      r"|getopt|search|strings|immintrin|arm_neon|libdeflate|zip|jsmn|libusb"
                       r"|(isa-l|pcap|scsi|libsigrok\w*|scsiscope)/\w+)\.h")
 
 

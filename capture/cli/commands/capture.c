@@ -24,6 +24,14 @@ static void print_device(void *context, const sigrok_device *device)
     printf("    %s\n", escape_terminal(line, safe, sizeof safe));
 }
 
+static void print_undriven(void *context, const sigrok_device *device)
+{
+    if (!device->driver) {
+        ++*(unsigned *)context;
+        cli_say("a %s is plugged in, but " SIGROK_USE_DSVIEW, device->title);
+    }
+}
+
 static void print_own_sources(void)
 {
     printf("--driver emulator --scenario NAME\n    the bus emulator: a scenario file, or one of");
@@ -61,7 +69,8 @@ static int list(const cli_arguments *arguments)
     print_own_sources();
     if (!searched) {
         cli_say("%s", why.text);
-    } else if (found == 0) {
+    }
+    if (sigrok_glance(print_undriven, &found, &why) && searched && found == 0) {
         cli_say("no logic analyzer is found on USB; for one on a serial port or the network, add "
                 "--driver and --connection");
     }

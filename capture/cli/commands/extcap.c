@@ -9,9 +9,9 @@
 #include "cli/live/session.h"
 #include "emulator/emulator.h"
 #include "formats/pcap_framing.h"
-#include "io/escape.h"
 #include "live/sigrok.h"
 #include "os/files.h"
+#include "os/process.h"
 
 /* An analyzer on USB is "scsiscope-DRIVER", a second of its kind "scsiscope-DRIVER.2". */
 #define PREFIX "scsiscope-"
@@ -76,20 +76,17 @@ static const cli_option options[] = {
     {NULL},
 };
 
-/* A device's name must not be able to end its sentence or begin another. */
 static void print_interface(void *context, const sigrok_device *device)
 {
     (void)context;
-    char title[256];
-    escape_terminal(device->title, title, sizeof title);
-    for (char *brace = title; (brace = strpbrk(brace, "{}"));) {
-        *brace = *brace == '{' ? '(' : ')';
+    if (!device->driver) {
+        return;
     }
     printf("interface {value=" PREFIX "%s", device->driver);
     if (device->number > 1) {
         printf(".%u", device->number);
     }
-    printf("}{display=SCSI bus: %s}\n", title);
+    printf("}{display=SCSI bus: %s}\n", device->title);
 }
 
 static void print_interfaces(void)
@@ -97,7 +94,7 @@ static void print_interfaces(void)
     printf("extcap {version=%s}\n", scs_version());
     printf("interface {value=" EMULATOR_INTERFACE "}{display=SCSI bus: emulator}\n");
     problem why;
-    if (sigrok_list(NULL, NULL, print_interface, NULL, &why)) {
+    if (sigrok_glance(print_interface, NULL, &why)) {
         printf("interface {value=" OTHER_INTERFACE "}"
                "{display=SCSI bus: serial or network logic analyzer}\n");
     }
@@ -177,6 +174,9 @@ static int capture(const cli_arguments *arguments, const char *interface, int ki
 
 static int run(const cli_arguments *arguments)
 {
+    if (OS_IS_WINDOWS) {
+        return cli_fail("on Windows scsiscope has no part for Wireshark: see docs/install.md");
+    }
     if (cli_count(arguments, "extcap-interfaces")) {
         print_interfaces();
         return EXIT_SUCCESS;

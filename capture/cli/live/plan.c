@@ -11,7 +11,7 @@
 #include "io/units.h"
 
 #define DEFAULT_BUFFER (UINT64_C(32) << 20)
-#define MAX_BUFFER (UINT64_C(16) << 30)
+#define MAX_BUFFER (SIZE_MAX > UINT32_MAX ? UINT64_C(16) << 30 : UINT64_C(1) << 30)
 #define DEFAULT_MARGIN_PS (100 * SCS_MS)
 
 const cli_option live_options[] = {
@@ -43,7 +43,7 @@ const cli_option live_options[] = {
     {"after", 0, "TIME", "how much to keep after it (default: 100ms)"},
     {"trigger-count", 0, "N", "stop after so many triggers; 0 is never (default: 1)"},
     {"buffer", 0, "SIZE",
-     "memory for what waits to be decoded, and for --before (default: 32M each)"},
+     "memory for what waits to be decoded, and for --before (default: 32M in all)"},
     {NULL},
 };
 
@@ -151,20 +151,21 @@ static bool parse_source(const cli_arguments *arguments, live_plan *plan)
         request->settings[i] = cli_value_at(arguments, "set", i);
     }
     const char *threshold = cli_value(arguments, "threshold");
-    plan->buffer_bytes = DEFAULT_BUFFER;
+    plan->buffer_bytes = cli_count(arguments, "waveform") ? DEFAULT_BUFFER / 2 : DEFAULT_BUFFER;
     return live_plan_parse_driver(arguments, plan) && choose_source(arguments, plan) &&
            (!threshold || parse_threshold(threshold, request)) &&
            positive(arguments, "samplerate", units_parse_rate, "24M", &request->sample_rate) &&
            (request->sample_rate <= SCS_SECOND || refuse("--samplerate can be at most 1000 GHz")) &&
            positive(arguments, "timeout", units_parse_time, "30s", &plan->timeout_ps) &&
            positive(arguments, "buffer", units_parse_size, "256M", &plan->buffer_bytes) &&
-           (plan->buffer_bytes <= MAX_BUFFER || refuse("--buffer can be at most 16 GiB"));
+           (plan->buffer_bytes <= MAX_BUFFER ||
+            refuse("--buffer can be at most 16 GiB, or 1 GiB on a 32-bit system"));
 }
 
 static bool is_input(const live_plan *plan, const cli_arguments *arguments, const char *path)
 {
-    const char *inputs[] = {plan->source == &stdin_source ? "/dev/stdin" : NULL,
-                            plan->request.scenario, cli_value(arguments, "map")};
+    const char *inputs[] = {plan->source == &stdin_source ? "-" : NULL, plan->request.scenario,
+                            cli_value(arguments, "map")};
     for (size_t i = 0; path && i < sizeof inputs / sizeof inputs[0]; i++) {
         if (inputs[i] && outfile_is_same(path, inputs[i])) {
             cli_say("%s is an input of this capture, and would be overwritten", path);

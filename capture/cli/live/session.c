@@ -8,6 +8,7 @@
 #include "os/process.h"
 #include "os/thread.h"
 
+#define PATIENT_BUFFER (2 << 20)
 #define TICK_NS (100 * OS_MS)
 /* Some drivers never return once their device is gone. The files do not wait for them. */
 #define GRACE_NS (2 * OS_SECOND)
@@ -101,10 +102,10 @@ static bool judge_source(const session *self, source_outcome outcome, live_statu
 static void announce(const live_info *info, live_status *status)
 {
     char rate[32];
-    status_note(status, "capturing from %s: %d channels%s%s%s%s", info->title,
+    status_note(status, "capturing from %s: %d channels%s%s%s", info->title,
                 __builtin_popcountll(info->channels.enabled), info->sample_rate ? " at " : "",
                 info->sample_rate ? units_format_rate(info->sample_rate, rate, sizeof rate) : "",
-                info->note[0] ? "; " : "", info->note);
+                info->note);
 }
 
 /* Sets *abandoned if the source's thread is still running. */
@@ -158,8 +159,10 @@ int live_capture(const live_plan *plan)
     if (plan->timeout_ps) {
         self->info.timeout_ns = plan->timeout_ps / SCS_NS;
     }
-    self->feed.queue =
-        live_queue_new(plan->buffer_bytes, self->info.channels.enabled, !self->info.streams);
+    /* A source that can wait needs no more than keeps both threads busy. */
+    bool is_small = !self->info.streams && plan->buffer_bytes > PATIENT_BUFFER;
+    self->feed.queue = live_queue_new(is_small ? PATIENT_BUFFER : (size_t)plan->buffer_bytes,
+                                      self->info.channels.enabled, !self->info.streams);
     if (!self->feed.queue) {
         cli_say("out of memory: try a smaller --buffer");
     }

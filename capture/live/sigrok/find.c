@@ -109,31 +109,67 @@ static bool find_all(struct sr_context *context, const char *name, const char *c
         return problem_set(why, "%s takes --connection tcp/HOST/PORT", driver->name);
     }
     scan(context, driver, connection, found);
-    if (found->count > 0) {
-        return true;
+    if (found->count > 0 || sigrok_was_hindered(why)) {
+        return found->count > 0;
     }
     return connection ? sigrok_fail(why, "%s finds no device at %s", driver->name, connection)
                       : sigrok_fail(why, "%s finds no device: plug it in, or give its --connection",
                                     driver->name);
 }
 
+typedef struct {
+    const live_request *request;
+    char connection[16];  /* of the device that the request gives by its number */
+    const char *undriven; /* the title of one that libsigrok lacks */
+} plugged_in;
+
+static void note_plugged_in(void *context, const sigrok_device *device)
+{
+    plugged_in *self = context;
+    if (!device->driver) {
+        self->undriven = device->title;
+    } else if (device->number == self->request->device &&
+               strcmp(device->driver, self->request->driver) == 0) {
+        snprintf(self->connection, sizeof self->connection, "%s", device->connection);
+    }
+}
+
+/* Given a connection, a driver leaves its other devices alone. Not every driver takes one. */
+static bool takes_connection(struct sr_context *context, const char *name, problem *why)
+{
+    const struct sr_dev_driver *driver = driver_named(context, name, why);
+    return driver && sigrok_lists_key(lib.sr_driver_scan_options_list(driver), SR_CONF_CONN);
+}
+
 struct sr_dev_inst *sigrok_find(struct sr_context *context, const live_request *request,
                                 problem *why)
 {
-    found_devices found = {0};
-    if (!find_all(context, request->driver, request->connection, &found, why)) {
-        return NULL;
+    plugged_in usb = {.request = request};
+    if (!request->connection) {
+        sigrok_glance(note_plugged_in, &usb, why);
     }
+    bool by_address = usb.connection[0] && takes_connection(context, request->driver, why);
+    unsigned number = by_address ? 1 : request->device;
+    found_devices found = {0};
+    bool searched = find_all(context, request->driver,
+                             by_address ? usb.connection : request->connection, &found, why);
     if (found.count == 0) {
-        problem_set(why, "no logic analyzer is found on USB: plug one in, name another with "
-                         "--driver and --connection, or try '--driver emulator'");
-    } else if (request->device > found.count) {
-        problem_set(why, "analyzer %u of that kind is not plugged in", request->device);
-    } else if (found.count > 1 && !request->device) {
+        if (sigrok_was_hindered(why)) {
+            return NULL;
+        }
+        if (usb.undriven && (!request->driver || strstr(request->driver, "dslogic"))) {
+            problem_set(why, "a %s is plugged in, but " SIGROK_USE_DSVIEW, usb.undriven);
+        } else if (searched) {
+            problem_set(why, "no logic analyzer is found on USB: plug one in, name another with "
+                             "--driver and --connection, or try '--driver emulator'");
+        }
+    } else if (number > found.count) {
+        problem_set(why, "analyzer %u of that kind is not plugged in", number);
+    } else if (found.count > 1 && !number) {
         problem_set(why, "%zu analyzers are found: choose one as 'scsiscope capture --list' shows",
                     found.count);
     } else {
-        return found.devices[request->device ? request->device - 1 : 0];
+        return found.devices[number ? number - 1 : 0];
     }
     return NULL;
 }
@@ -196,5 +232,5 @@ bool sigrok_list(const char *driver, const char *connection, sigrok_device_fn on
         report(found.devices[i], found.numbers[i], connection, on_device, context);
     }
     lib.sr_exit(library);
-    return good;
+    return !sigrok_was_hindered(why) && good;
 }

@@ -10,14 +10,27 @@ sigrok_functions lib;
 
 /* Drivers log from the thread that called them. */
 static _Thread_local char errors[512];
+static _Thread_local bool was_denied;
+static _Thread_local char missing_firmware[96];
 
 static int on_log(void *context, int level, const char *format, va_list arguments)
 {
     (void)context;
-    size_t used = strlen(errors);
-    if (level == SR_LOG_ERR && used + 3 < sizeof errors) {
-        used += (size_t)snprintf(errors + used, 2, "%s", used ? " " : "");
-        vsnprintf(errors + used, sizeof errors - used, format, arguments);
+    if (level > SR_LOG_WARN) {
+        return SR_OK;
+    }
+    char text[sizeof errors];
+    vsnprintf(text, sizeof text, format, arguments);
+    /* A scan passes over a device that it may not open with no more than a warning. */
+    was_denied |= strstr(text, "LIBUSB_ERROR_ACCESS") || strstr(text, "Permission denied");
+    const char *resource = strstr(text, "Failed to open resource '");
+    if (resource) {
+        const char *name = strchr(resource, '\'') + 1;
+        snprintf(missing_firmware, sizeof missing_firmware, "%.*s", (int)strcspn(name, "'"), name);
+    }
+    if (level == SR_LOG_ERR) {
+        size_t used = strlen(errors);
+        snprintf(errors + used, sizeof errors - used, "%s%s", used ? " " : "", text);
     }
     return SR_OK;
 }
@@ -25,6 +38,25 @@ static int on_log(void *context, int level, const char *format, va_list argument
 void sigrok_forget_errors(void)
 {
     errors[0] = '\0';
+}
+
+bool sigrok_was_hindered(problem *why)
+{
+    if (was_denied) {
+        problem_set(why,
+                    "an analyzer is plugged in, but you have no permission to open it.\n"
+                    "On USB: install libsigrok's udev rules (60-libsigrok.rules and 61-*), join "
+                    "the group plugdev, log in again and replug it. On a serial port: join the "
+                    "group dialout");
+    } else if (missing_firmware[0]) {
+        problem_set(
+            why, "the analyzer needs the firmware file %s, which is missing.\n%s", missing_firmware,
+            strncmp(missing_firmware, "fx2lafw", strlen("fx2lafw")) == 0
+                ? "Install the package sigrok-firmware-fx2lafw"
+                : "Extract it from its maker's software with sigrok-util's sigrok-fwextract "
+                  "scripts, into ~/.local/share/sigrok-firmware");
+    }
+    return was_denied || missing_firmware[0];
 }
 
 bool sigrok_fail(problem *why, const char *format, ...)
@@ -49,7 +81,8 @@ static bool bind_all(void *handle)
 #undef SYMBOL
     };
     for (size_t i = 0; i < sizeof symbols / sizeof symbols[0]; i++) {
-        /* GLib's functions are found too: the search takes in what libsigrok depends on. */
+        /* GLib's and libusb's functions are found too: the search takes in what libsigrok depends
+         * on. */
         void *function = os_library_symbol(handle, symbols[i].name);
         if (!function) {
             return false;

@@ -6,6 +6,7 @@
 #define LIVE_SIGROK_LIBRARY_H
 
 #include <libsigrok/libsigrok.h>
+#include <libusb.h>
 #include <stdbool.h>
 
 #include "io/problem.h"
@@ -22,6 +23,13 @@
     X(g_variant_new)                                                                               \
     X(g_variant_ref_sink)                                                                          \
     X(g_variant_unref)                                                                             \
+    X(libusb_exit)                                                                                 \
+    X(libusb_free_device_list)                                                                     \
+    X(libusb_get_bus_number)                                                                       \
+    X(libusb_get_device_address)                                                                   \
+    X(libusb_get_device_descriptor)                                                                \
+    X(libusb_get_device_list)                                                                      \
+    X(libusb_init)                                                                                 \
     X(sr_config_get)                                                                               \
     X(sr_config_list)                                                                              \
     X(sr_config_set)                                                                               \
@@ -67,6 +75,8 @@ struct sr_context *sigrok_begin(problem *why);
 /* As problem_set(), with the errors that libsigrok has logged since they were last forgotten. */
 bool sigrok_fail(problem *why, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void sigrok_forget_errors(void);
+/* True, with the remedy, if any device so far has lacked permission or its firmware. */
+bool sigrok_was_hindered(problem *why);
 
 /* Whether a list of keys, which may be NULL, holds this one. Frees the list. */
 bool sigrok_lists_key(GArray *keys, uint32_t key);

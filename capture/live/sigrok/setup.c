@@ -1,13 +1,16 @@
 #include <math.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "io/units.h"
+#include "live/models.h"
 #include "live/sigrok/devices.h"
 #include "os/thread.h"
 
-/* What USB 2.0 sustains, and a rate that resolves every mode up to Fast-20. */
+/* For a model that is not known: what USB 2.0 sustains, and a rate that resolves every mode up to
+ * Fast-20. */
 #define STREAM_BITS_PER_SECOND 192000000
 #define DEFAULT_RATE 100000000
 /* A DSLogic counts its samples in sixteens, in 32 bits, even while it streams. */
@@ -54,6 +57,33 @@ static GVariant *list(const struct sr_dev_inst *device, const struct sr_channel_
                 lib.sr_config_list(lib.sr_dev_inst_driver_get(device), device, group, key,
                                    &values) == SR_OK;
     return good ? values : NULL;
+}
+
+__attribute__((format(printf, 2, 3))) static void add_note(live_info *info, const char *format, ...)
+{
+    size_t used = strlen(info->note);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(info->note + used, sizeof info->note - used, format, arguments);
+    va_end(arguments);
+}
+
+static analyzer_setup setup_of(const struct sr_dev_inst *device, const live_info *info)
+{
+    return (analyzer_setup){lib.sr_dev_inst_driver_get(device)->name,
+                            lib.sr_dev_inst_model_get(device), info->channels.enabled};
+}
+
+/* The value that --set gives to a key, or NULL. */
+static const char *setting_of(const live_request *request, const char *key)
+{
+    const char *value = NULL;
+    for (const char *const *setting = request->settings; *setting; setting++) {
+        if (strncmp(*setting, key, strlen(key)) == 0 && (*setting)[strlen(key)] == '=') {
+            value = *setting + strlen(key) + 1;
+        }
+    }
+    return value;
 }
 
 static bool set_channels(const struct sr_dev_inst *device, const live_request *request,
@@ -106,11 +136,36 @@ static uint64_t rate_up_to(const struct sr_dev_inst *device, uint64_t ceiling)
     return best;
 }
 
+/*
+ * One that can do both streams, since that has no end, unless only its memory gives the rate that
+ * is asked for, or the whole duration fits into it at a higher rate.
+ */
+static void set_mode(const struct sr_dev_inst *device, const live_request *request, live_info *info)
+{
+    if (can(device, SR_CONF_CONTINUOUS, SR_CONF_SET) && !setting_of(request, "continuous")) {
+        analyzer_setup setup = setup_of(device, info);
+        uint64_t top = model_top_rate(&setup, false);
+        bool uses_memory =
+            top && (request->sample_rate
+                        ? request->sample_rate > model_top_rate(&setup, true)
+                        : request->duration_ps &&
+                              request->duration_ps <= live_time_of(model_depth(&setup, top), top));
+        lib.sr_config_set(device, NULL, SR_CONF_CONTINUOUS, lib.g_variant_new("b", !uses_memory));
+    }
+    GVariant *continuous = get(device, SR_CONF_CONTINUOUS);
+    if (continuous) {
+        gboolean streams = FALSE;
+        lib.g_variant_get(continuous, "b", &streams);
+        lib.g_variant_unref(continuous);
+        info->streams = streams;
+    }
+}
+
 /* Drivers start at their lowest rate, which is of no use on a SCSI bus. */
-static uint64_t default_rate(const struct sr_dev_inst *device, const live_info *info)
+static uint64_t default_ceiling(const live_info *info)
 {
     uint64_t bits = (live_channels_span(&info->channels) + 7) / 8 * 8;
-    return rate_up_to(device, info->streams ? STREAM_BITS_PER_SECOND / bits : DEFAULT_RATE);
+    return info->streams ? STREAM_BITS_PER_SECOND / bits : DEFAULT_RATE;
 }
 
 static bool set_rate(const struct sr_dev_inst *device, const live_request *request, live_info *info,
@@ -118,8 +173,17 @@ static bool set_rate(const struct sr_dev_inst *device, const live_request *reque
 {
     char asked[32];
     char near[32];
-    uint64_t rate = request->sample_rate ? request->sample_rate : default_rate(device, info);
+    analyzer_setup setup = setup_of(device, info);
+    uint64_t top = model_top_rate(&setup, info->streams);
+    uint64_t rate = request->sample_rate ? request->sample_rate
+                                         : rate_up_to(device, top ? top : default_ceiling(info));
     units_format_rate(rate, asked, sizeof asked);
+    if (top && rate > top) {
+        return problem_set(why, "%s cannot %s these %d channels at %s; it can at %s", info->title,
+                           info->streams ? "stream" : "record",
+                           __builtin_popcountll(setup.channels), asked,
+                           units_format_rate(top, near, sizeof near));
+    }
     if (rate && can(device, SR_CONF_SAMPLERATE, SR_CONF_SET)) {
         /* Some drivers take any rate and sample at another. */
         uint64_t offered = rate_up_to(device, rate);
@@ -181,8 +245,7 @@ static bool set_threshold(const struct sr_dev_inst *device, const live_request *
                            info->title);
     }
     if (fabs(volts - request->threshold_volts) > 0.005) {
-        snprintf(info->note, sizeof info->note, "the threshold is about %.2f V, the nearest it has",
-                 volts);
+        add_note(info, "\nthe threshold is about %.2f V, the nearest it has", volts);
     }
     return true;
 }
@@ -198,10 +261,15 @@ static GVariant *parse_boolean(const char *text)
     return NULL;
 }
 
+static bool parse_count(const char *text, uint64_t *number)
+{
+    return units_parse_number(text, number) || units_parse_rate(text, number);
+}
+
 static GVariant *parse_value(int type, const char *text)
 {
     uint64_t number = 0;
-    bool is_number = units_parse_number(text, &number) || units_parse_rate(text, &number);
+    bool is_number = parse_count(text, &number);
     char *end = NULL;
     double real = strtod(text, &end);
     switch (type) {
@@ -240,36 +308,16 @@ static bool apply_setting(const struct sr_dev_inst *device, const char *setting,
     return true;
 }
 
-/* A device that can either stream or fill its buffer streams, unless --set says otherwise. */
 static bool apply_settings(const struct sr_dev_inst *device, const live_request *request,
                            live_info *info, problem *why)
 {
-    if (can(device, SR_CONF_CONTINUOUS, SR_CONF_SET)) {
-        lib.sr_config_set(device, NULL, SR_CONF_CONTINUOUS, lib.g_variant_new("b", TRUE));
-    }
     for (const char *const *setting = request->settings; *setting; setting++) {
         if (!apply_setting(device, *setting, info, why)) {
             return false;
         }
     }
-    GVariant *continuous = get(device, SR_CONF_CONTINUOUS);
-    if (continuous) {
-        gboolean streams = FALSE;
-        lib.g_variant_get(continuous, "b", &streams);
-        lib.g_variant_unref(continuous);
-        info->streams = streams;
-    }
+    set_mode(device, request, info);
     return true;
-}
-
-static bool sets_depth(const live_request *request)
-{
-    for (const char *const *setting = request->settings; *setting; setting++) {
-        if (strncmp(*setting, "limit_", strlen("limit_")) == 0) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* As many samples as the duration needs, or else as the buffer holds. */
@@ -283,39 +331,74 @@ static uint64_t buffer_depth(const struct sr_dev_inst *device, const live_reques
         lib.g_variant_get(range, "(tt)", &least, &most);
         lib.g_variant_unref(range);
     }
+    analyzer_setup setup = setup_of(device, info);
+    uint64_t known = model_depth(&setup, info->sample_rate);
+    most = known ? known : most;
     if (!request->duration_ps) {
         return most ? most : DEFAULT_DEPTH;
     }
     double wanted = ceil((double)request->duration_ps / SCS_SECOND * (double)info->sample_rate);
+    wanted = known ? ceil(wanted / 64) * 64 : wanted; /* a DSLogic sends whole blocks */
     if (wanted < (double)least) {
         return least;
     }
-    return range && wanted > (double)most ? most : (uint64_t)wanted;
+    return (range || known) && wanted > (double)most ? most : (uint64_t)wanted;
 }
 
 static bool set_depth(const struct sr_dev_inst *device, const live_request *request,
                       live_info *info, problem *why)
 {
-    info->stops_by_itself = !info->streams || sets_depth(request);
-    if (!sets_depth(request) && can(device, SR_CONF_LIMIT_SAMPLES, SR_CONF_SET) &&
-        (!info->streams || can(device, SR_CONF_CONTINUOUS, SR_CONF_SET))) {
-        uint64_t depth = info->streams ? LONGEST_STREAM : buffer_depth(device, request, info);
-        if (!set_number(device, SR_CONF_LIMIT_SAMPLES, depth)) {
+    const char *samples = setting_of(request, "limit_samples");
+    const char *time = setting_of(request, "limit_time");
+    bool is_given = samples || time || setting_of(request, "limit_frames");
+    info->stops_by_itself = !info->streams || is_given;
+    if (samples) {
+        parse_count(samples, &info->depth);
+    } else if (!is_given && can(device, SR_CONF_LIMIT_SAMPLES, SR_CONF_SET) &&
+               (!info->streams || can(device, SR_CONF_CONTINUOUS, SR_CONF_SET))) {
+        info->depth = info->streams ? LONGEST_STREAM : buffer_depth(device, request, info);
+        if (!set_number(device, SR_CONF_LIMIT_SAMPLES, info->depth)) {
             return sigrok_fail(why, "%s cannot hold %llu samples: give a shorter --duration",
-                               info->title, (unsigned long long)depth);
+                               info->title, (unsigned long long)info->depth);
         }
     }
-    uint64_t seconds_to_fill = get_number(device, SR_CONF_LIMIT_SAMPLES) / info->sample_rate;
+    /* A driver may have rounded it. */
+    uint64_t taken = get_number(device, SR_CONF_LIMIT_SAMPLES);
+    uint64_t seconds_to_fill = (taken ? taken : info->depth) / info->sample_rate;
+    info->depth = taken && taken < info->depth ? taken : info->depth;
     info->timeout_ns =
         info->streams ? STREAM_TIMEOUT : seconds_to_fill * OS_SECOND + DOWNLOAD_TIMEOUT;
     return true;
+}
+
+/* Says what the rate is good for, how long the memory lasts, and what the other mode would give. */
+static void explain_choice(const struct sr_dev_inst *device, live_info *info)
+{
+    char use[80];
+    char time[32];
+    char rate[32];
+    add_note(info, "\nthat is %s", rate_describe_use(info->sample_rate, use, sizeof use));
+    analyzer_setup setup = setup_of(device, info);
+    uint64_t top = model_top_rate(&setup, false);
+    if (!info->streams && info->depth) {
+        add_note(info, "; it records %s into its memory, and then sends it",
+                 scs_format_time(live_time_of(info->depth, info->sample_rate), time, sizeof time));
+    } else if (info->streams && top > info->sample_rate) {
+        add_note(info, "; with --samplerate '%s' it records %s into its memory, %s",
+                 units_format_rate(top, rate, sizeof rate),
+                 scs_format_time(live_time_of(model_depth(&setup, top), top), time, sizeof time),
+                 rate_describe_use(top, use, sizeof use));
+    }
 }
 
 bool sigrok_set_up(struct sr_dev_inst *device, const live_request *request, live_info *info,
                    problem *why)
 {
     sigrok_forget_errors();
-    return set_channels(device, request, info, why) && apply_settings(device, request, info, why) &&
-           set_rate(device, request, info, why) && set_threshold(device, request, info, why) &&
-           set_depth(device, request, info, why);
+    if (!set_channels(device, request, info, why) || !apply_settings(device, request, info, why) ||
+        !set_rate(device, request, info, why) || !set_depth(device, request, info, why)) {
+        return false;
+    }
+    explain_choice(device, info);
+    return set_threshold(device, request, info, why);
 }

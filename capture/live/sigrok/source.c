@@ -6,10 +6,12 @@
 #include "os/thread.h"
 
 #define STOP_POLL_MS 50
+#define DEPTH_ROUNDING 64 /* samples: drivers count in blocks of up to so many */
 
 typedef struct {
     const live_info *info;
     bool repeat;
+    uint64_t duration_ps;
     struct sr_context *context;
     struct sr_dev_inst *device; /* once it is open */
     struct sr_session *session;
@@ -65,7 +67,39 @@ static bool take_samples(sigrok_state *self, const struct sr_datafeed_logic *log
     return true;
 }
 
-/* libsigrok ends a stream in the same way whether it was asked to or lost the device. */
+/* libsigrok ends in the same way whether the device is done, gave up or is gone: the count tells.
+ */
+static bool is_complete(const sigrok_state *self, problem *why)
+{
+    const live_info *info = self->info;
+    uint64_t samples = self->bytes / self->unit_size;
+    char got[32];
+    char wanted[32];
+    scs_format_time(live_time_of(samples, info->sample_rate), got, sizeof got);
+    if (!info->stops_by_itself) {
+        return sigrok_fail(
+            why,
+            "%s stopped sending after %s: it was unplugged, or the link cannot carry "
+            "this rate (--repeat restarts it after a gap)",
+            info->title, got);
+    }
+    if (samples + DEPTH_ROUNDING < info->depth) {
+        scs_format_time(live_time_of(info->depth, info->sample_rate), wanted, sizeof wanted);
+        return sigrok_fail(why,
+                           "%s gave up after %s of %s: it was unplugged, or its link or memory is "
+                           "too small for this rate and these channels",
+                           info->title, got, wanted);
+    }
+    if (live_time_of(samples + DEPTH_ROUNDING, info->sample_rate) < self->duration_ps) {
+        return problem_set(why,
+                           "%s was full after %s of the %s that were asked for: lower "
+                           "--samplerate, or let --repeat go on after a gap",
+                           info->title, got,
+                           scs_format_time(self->duration_ps, wanted, sizeof wanted));
+    }
+    return true;
+}
+
 static void on_end(sigrok_state *self)
 {
     problem *why = &self->feed->why;
@@ -74,11 +108,7 @@ static void on_end(sigrok_state *self)
     } else if (self->bytes == 0) {
         conclude(self, sigrok_fail(why, "%s sent no samples", self->info->title));
     } else if (!self->repeat) {
-        conclude(self, self->info->stops_by_itself ||
-                           sigrok_fail(why,
-                                       "%s stopped sending: it was unplugged, or the link cannot "
-                                       "carry this rate (--repeat restarts it after a gap)",
-                                       self->info->title));
+        conclude(self, is_complete(self, why));
     }
 }
 
@@ -107,10 +137,8 @@ static bool prepare(sigrok_state *self, const live_request *request, live_info *
     sigrok_describe(device, info);
     sigrok_forget_errors();
     if (lib.sr_dev_open(device) != SR_OK) {
-        return sigrok_fail(why,
-                           "%s cannot be opened: is it in use, or is its firmware or libsigrok's "
-                           "udev rule missing?",
-                           info->title);
+        return !sigrok_was_hindered(why) &&
+               sigrok_fail(why, "%s cannot be opened: is another program using it?", info->title);
     }
     self->device = device;
     if (!sigrok_set_up(device, request, info, why)) {
@@ -133,6 +161,7 @@ static void *sigrok_open(const live_request *request, live_info *info, problem *
     }
     self->info = info;
     self->repeat = request->repeat;
+    self->duration_ps = request->duration_ps;
     if (!prepare(self, request, info, why)) {
         sigrok_close(self);
         return NULL;
