@@ -47,4 +47,5 @@ list(TRANSFORM commands REPLACE ".*/(.*)\\.c" "COMMAND(\\1)\n")
 string(JOIN "" command_list ${commands})
 file(CONFIGURE OUTPUT command_list.inc CONTENT "${command_list}")
 
+embed_texts(report_styles.inc capture/reports/*.css)
 embed_texts(builtin_scenarios.inc samples/*.scenario)

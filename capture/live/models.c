@@ -7,7 +7,8 @@
 #define DSLOGIC "dreamsourcelab-dslogic"
 #define PICO "raspberrypi-pico"
 
-/* From libsigrok's drivers and DSView. Those that share their IDs with serial cables are left out. */
+/* From libsigrok's drivers and DSView. Those that share their IDs with serial cables are left out.
+ */
 static const usb_model usb_models[] = {
     {0x08a9, 0x0005, 0x0005, "fx2lafw", "USBee ZX"},
     {0x08a9, 0x0009, 0x0009, "fx2lafw", "USBee SX"},
@@ -50,7 +51,7 @@ const usb_model *usb_model_of(uint16_t vendor, uint16_t product)
 
 typedef struct {
     const char *driver;
-    const char *model; /* NULL for all */
+    const char *model;         /* NULL for all */
     enum { ANY, FIRST } which; /* any so many channels, or only the first so many */
     int channels;
     uint64_t rate;

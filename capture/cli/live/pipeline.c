@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/live/outputs.h"
+#include "formats/trace.h"
 #include "io/units.h"
 #include "live/window.h"
 #include "os/files.h"
@@ -193,25 +194,22 @@ static void on_record(void *context, const scs_record *record)
 static bool prepare_decoder(pipeline *self)
 {
     const live_plan *plan = self->plan;
-    const char *names[SCS_MAX_CHANNELS];
-    live_channels_names(&self->info->channels, names);
-    uint64_t rate = self->info->sample_rate;
-    const scs_receiver_config wiring = {
-        .channel_count = live_channels_span(&self->info->channels),
-        .channel_names = names,
-        .sample_period_ps = rate ? (SCS_SECOND + rate - 1) / rate : 0,
-        .map = plan->map,
-        .polarity = plan->polarity,
-        .dialect = plan->dialect,
-    };
+    source_info recording = {.channel_count = live_channels_span(&self->info->channels),
+                             .sample_rate = self->info->sample_rate};
+    live_channels_names(&self->info->channels, recording.channel_names);
+    const trace_options wiring = {.source.map = plan->map,
+                                  .map = plan->map_argument,
+                                  .polarity = plan->polarity,
+                                  .dialect = plan->dialect};
+    problem why;
     const scs_analyzer_config analysis = {plan->dialect, plan->print && plan->printing.data};
-    self->receiver = scs_receiver_new(&wiring, on_record, self);
+    self->receiver = trace_receiver_new(&recording, &wiring, on_record, self, &why);
     self->analyzer = scs_analyzer_new(&analysis, on_event, self);
     self->printer = plan->print ? printer_new(stdout, &plan->printing) : NULL;
-    if (!self->receiver || !self->analyzer || (plan->print && !self->printer)) {
+    if (!self->receiver) {
+        fail(self, why.text);
+    } else if (!self->analyzer || (plan->print && !self->printer)) {
         fail(self, "out of memory");
-    } else {
-        check_receiver(self, scs_receiver_feed(self->receiver, &(scs_change){0}, 0));
     }
     return !self->failed;
 }

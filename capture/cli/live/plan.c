@@ -251,7 +251,7 @@ static bool parse_wiring(const cli_arguments *arguments, live_plan *plan)
         }
     }
     plan->polarity = cli_value(arguments, "polarity");
-    const char *map = cli_value(arguments, "map");
+    const char *map = plan->map_argument = cli_value(arguments, "map");
     problem why;
     plan->map = map ? trace_load_map(map, &why) : NULL;
     return !map || plan->map || refuse(why.text);

@@ -16,6 +16,7 @@ typedef struct {
     uint64_t timeout_ps;
     uint64_t buffer_bytes; /* of the queue, and again of the waveform's past */
 
+    const char *map_argument;
     char *map; /* its text */
     const char *polarity;
     scs_dialect dialect;
