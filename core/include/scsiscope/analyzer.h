@@ -95,6 +95,17 @@ typedef struct {
     size_t kept;          /* 0 when the data lines were not recorded */
 } scs_buffer;
 
+typedef enum {
+    SCS_TYPE_UNKNOWN,
+    SCS_TYPE_FROM_INQUIRY,
+    SCS_TYPE_INFERRED, /* from the commands that it was sent */
+    SCS_TYPE_GIVEN     /* by scs_analyzer_set_devices() */
+} scs_type_source;
+
+struct scs_profile;
+struct scs_profiles;
+
+/* Only the library makes one: it grows at its end. */
 typedef struct {
     uint64_t number;   /* counts from 1 in the order of beginning */
     uint64_t begin_ps; /* its arbitration or selection; its L_Q if it is not the first there */
@@ -106,7 +117,7 @@ typedef struct {
     int64_t lun; /* single-level LUNs as their number, others as their first four bytes */
     int tag;
     int status;
-    int device_type;     /* from an earlier INQUIRY; or SCS_UNKNOWN */
+    int device_type;     /* see `type_source`; or SCS_UNKNOWN */
     uint32_t block_size; /* from READ CAPACITY or a block descriptor; or 0 */
     const char *name;
     const uint8_t *cdb;
@@ -122,6 +133,13 @@ typedef struct {
     bool data_suspect; /* a parity or CRC error in its data was not mended by a retry */
     scs_ending ending;
     scs_agreement agreement;
+    const char *suspect_reason;        /* why `data_suspect` is set; else NULL */
+    const struct scs_profile *profile; /* the device's vendor profile; or NULL */
+    scs_type_source type_source;
+    uint64_t explains; /* of a REQUEST SENSE: the number of the command that failed; or 0 */
+    /* Of a failed command, with scs_analyzer_wait_for_sense(): what that REQUEST SENSE got. */
+    const uint8_t *fetched_sense; /* or NULL */
+    size_t fetched_sense_length;
 } scs_command;
 
 /* IGNORE WIDE RESIDUE may take back the last bytes afterwards, and a retry may repeat them. */
@@ -165,6 +183,25 @@ typedef struct scs_analyzer scs_analyzer;
 scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn on_event,
                                void *context);
 void scs_analyzer_free(scs_analyzer *analyzer);
+
+/*
+ * Says what devices are, whatever they say themselves: "3=cd, 2:1=tape". Each entry is ID[:LUN],
+ * and a device type's name or number, or a profile's name. Returns false, with the cause in
+ * `error`, at an entry that it cannot read.
+ */
+bool scs_analyzer_set_devices(scs_analyzer *analyzer, const char *text, char *error, size_t size);
+/* Instead of the built-in ones; before anything else. They must outlast the analyzer. */
+void scs_analyzer_set_profiles(scs_analyzer *analyzer, const struct scs_profiles *profiles);
+
+/*
+ * From now on a command that fails without sense data is held back, with the events after it,
+ * until a REQUEST SENSE gives it `fetched_sense`, or none can, or two seconds of the bus's time
+ * have passed. Events keep their order, but no longer come during their own record.
+ */
+void scs_analyzer_wait_for_sense(scs_analyzer *analyzer);
+/* Whether events are held back. A live view that has waited long enough calls the second. */
+bool scs_analyzer_is_waiting(const scs_analyzer *analyzer);
+void scs_analyzer_stop_waiting(scs_analyzer *analyzer);
 
 /* SCS_NO_MEMORY means that something was left out; the analyzer can still be fed. */
 scs_status scs_analyzer_feed(scs_analyzer *analyzer, const scs_record *record);
