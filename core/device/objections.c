@@ -45,8 +45,7 @@ static scs_field_value same_field(const kept_page *kept, const scs_field_value *
     return found;
 }
 
-/* The SAS proposal's fields that "shall not be changeable". */
-static bool is_never_changeable(const char *key)
+bool pages_never_change(const char *key)
 {
     static const char *const keys[] = {
         "number_of_phys",
@@ -94,7 +93,7 @@ static void compare_field(void *context, const scs_field_value *sent)
     }
     scs_field_value was = same_field(self->old, sent, page_offset);
     scs_field_value mask = {0};
-    bool is_fixed = self->all_read_only || is_never_changeable(sent->field->key);
+    bool is_fixed = self->all_read_only || pages_never_change(sent->field->key);
     if (!is_fixed && self->mask) {
         mask = same_field(self->mask, sent, page_offset);
     }

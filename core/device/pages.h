@@ -42,6 +42,9 @@ typedef struct {
 bool pages_object(const device *target, const scs_command *command, const mode_reader *mode,
                   objection *why);
 
+/* The SAS proposal's fields that "shall not be changeable". */
+bool pages_never_change(const char *key);
+
 /* For devices_observe(). */
 void pages_learn(device *target, const scs_command *command, mode_reader *mode);
 void pages_drop_values(device *target);

@@ -1,15 +1,7 @@
 /* What a target should have refused with CHECK CONDITION, but answered with GOOD. */
 #include "rules/family.h"
 
-#include "commands/tables.h"
-
 #define REFUSAL "CHECK CONDITION, INVALID FIELD IN PARAMETER LIST"
-
-static const char *protocol_name(int protocol)
-{
-    const char *name = scs_value_lookup(payload_protocols, (uint64_t)protocol);
-    return name ? name : "reserved";
-}
 
 static void report_objection(const rule_context *with, const scs_mode_page *page,
                              const objection *why)

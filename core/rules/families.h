@@ -3,3 +3,6 @@ FAMILY(disconnect_reconnect)
 FAMILY(mode_data)
 FAMILY(acceptance)
 FAMILY(settings)
+#if __has_include("rules/proposal_families.h")
+#include "rules/proposal_families.h"
+#endif

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "commands/tables.h"
 #include "device/pages.h"
 #include "protocol/reporter.h"
 
@@ -50,6 +51,12 @@ static inline char *page_name(const scs_mode_page *page, char *text, size_t size
     snprintf(text, size, page->header_length == 4 ? "%02Xh/%02Xh" : "%02Xh", page->page,
              page->subpage);
     return text;
+}
+
+static inline const char *protocol_name(int protocol)
+{
+    const char *name = scs_value_lookup(payload_protocols, (uint64_t)protocol);
+    return name ? name : "reserved";
 }
 
 #endif

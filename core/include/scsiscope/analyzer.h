@@ -130,10 +130,10 @@ typedef struct {
     size_t sense_length;
     int failure_code; /* of a status IU; or SCS_UNKNOWN */
     uint32_t disconnections;
-    bool data_suspect; /* a parity or CRC error in its data was not mended by a retry */
+    bool data_suspect; /* its CDB, data or status may not be what was meant */
     scs_ending ending;
     scs_agreement agreement;
-    const char *suspect_reason;        /* why `data_suspect` is set; else NULL */
+    const char *suspect_reason;        /* why `data_suspect` is set: a constant; else NULL */
     const struct scs_profile *profile; /* the device's vendor profile; or NULL */
     scs_type_source type_source;
     uint64_t explains; /* of a REQUEST SENSE: the number of the command that failed; or 0 */
@@ -211,6 +211,9 @@ scs_status scs_analyzer_finish(scs_analyzer *analyzer);
 void scs_message_walk(const scs_message *message, const scs_visitor *visitor);
 /* Visits unit->bytes. A status IU's sense data is a "sense" group. */
 void scs_unit_walk(const scs_unit *unit, const scs_visitor *visitor);
+
+/* Whether it is a message or a command IU that asks for a task management function. */
+bool scs_event_manages_tasks(const scs_event *event);
 
 /* "l_q", "command", "data" or "status". */
 const char *scs_iu_kind_name(scs_iu_kind kind);
