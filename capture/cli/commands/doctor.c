@@ -62,6 +62,11 @@ static bool find_in_folders(const char *listing, const char *label, const char *
 
 static void examine_wireshark(examination *self)
 {
+    if (OS_IS_WINDOWS) {
+        tell("absent", "Wireshark",
+             "on Windows scsiscope has no plugins for it: use 'scsiscope view'");
+        return;
+    }
     if (!find_host(self, "tshark", "to see traces in Wireshark: apt install tshark wireshark")) {
         return;
     }
@@ -88,7 +93,10 @@ static void examine_wireshark(examination *self)
 static void examine_sigrok(examination *self)
 {
     if (!find_host(self, "sigrok-cli",
-                   "to see traces in sigrok: apt install sigrok-cli pulseview")) {
+                   OS_IS_WINDOWS
+                       ? "not on the PATH. For it or PulseView, set SIGROKDECODE_DIR to the folder "
+                         "share\\libsigrokdecode\\decoders beside scsiscope.exe"
+                       : "to see traces in sigrok: apt install sigrok-cli pulseview")) {
         return;
     }
     RUN(self, "sigrok-cli", "-i", self->waveform, "-P", "scsi_bus,scsi_link,scsi_command", "-A",

@@ -44,13 +44,13 @@ bool sigrok_was_hindered(problem *why)
 {
     if (was_denied) {
         problem_set(why,
-                    "an analyzer is plugged in, but you have no permission to open it.\n"
+                    "an analyzer is plugged in, but you have no permission to open it. "
                     "On USB: install libsigrok's udev rules (60-libsigrok.rules and 61-*), join "
                     "the group plugdev, log in again and replug it. On a serial port: join the "
                     "group dialout");
     } else if (missing_firmware[0]) {
         problem_set(
-            why, "the analyzer needs the firmware file %s, which is missing.\n%s", missing_firmware,
+            why, "the analyzer needs the firmware file %s, which is missing. %s", missing_firmware,
             strncmp(missing_firmware, "fx2lafw", strlen("fx2lafw")) == 0
                 ? "Install the package sigrok-firmware-fx2lafw"
                 : "Extract it from its maker's software with sigrok-util's sigrok-fwextract "
