@@ -14,15 +14,16 @@ static bool agreed(const link_layer *self, uint8_t option)
 static void open_connection(link_layer *self, const scs_record *record, opening how)
 {
     negotiator_connect(&self->negotiator, record->initiator, record->target);
-    self->connection =
-        (connection){.open = true,
-                     .opening = how,
-                     .begin_ps = self->arbitrated ? self->arbitration_ps : record->time_ps,
-                     .last_phase = record->phase,
-                     .lun = SCS_UNKNOWN,
-                     .tag = SCS_UNKNOWN,
-                     .had_iu_agreement = agreed(self, SCS_IU_REQ),
-                     .timing_was_known = negotiator_current(&self->negotiator)->timing_known};
+    self->connection = (connection){
+        .open = true,
+        .opening = how,
+        .begin_ps = self->arbitrated ? self->arbitration_ps : record->time_ps,
+        .last_phase = record->phase,
+        .lun = SCS_UNKNOWN,
+        .tag = SCS_UNKNOWN,
+        .selected_with_atn = how == OPENED_BY_SELECTION && (record->flags & SCS_RECORD_ATN),
+        .had_iu_agreement = agreed(self, SCS_IU_REQ),
+        .timing_was_known = negotiator_current(&self->negotiator)->timing_known};
     self->units.state = how == OPENED_UNSEEN ? UNITS_LOST : UNITS_L_Q;
     self->units.unit.bus_length = 0;
     self->units.after_last_command = false;
@@ -34,7 +35,8 @@ static void open_connection(link_layer *self, const scs_record *record, opening 
 static void forget_connection(link_layer *self)
 {
     self->connection.open = false;
-    self->reporter->undersampled = false;
+    self->held.length = 0;
+    self->reporter->connection_doubt = NULL;
     tasks_select(&self->tasks, NULL);
 }
 
@@ -56,6 +58,10 @@ static void report_bus_free(link_layer *self, uint64_t time_ps)
     if (now->aborted_by_sel) {
         finding.severity = SCS_WARNING;
         TEXT_SET(finding.cause, "the host aborted the command with SEL, which the standard lacks");
+    } else if (now->had_bad_byte) {
+        finding.severity = SCS_WARNING;
+        finding.fault = SCS_FAULT_NOBODY;
+        TEXT_SET(finding.cause, "the target gave up after a parity error, as it may");
     }
     reporter_find(self->reporter, &finding, self->reporter->command_number);
 }
@@ -66,8 +72,9 @@ static void close_connection(link_layer *self, uint64_t time_ps)
     if (!now->open) {
         return;
     }
+    dialogue_release(self);
     /* A target that meets ATN at its QAS REQUEST hears the message, then lets go of the bus. */
-    now->may_end |= now->qas_requested;
+    now->may_end |= now->qas_requested || (now->bad_first_message && !now->had_command);
     units_interrupt(self, false);
     if (now->opening == OPENED_BY_RESELECTION && now->interlocked && now->may_end &&
         !now->had_status && !now->had_command && !interlocked_task(self)) {
@@ -127,6 +134,9 @@ static void take_selection(link_layer *self, const scs_record *record)
         }
     } else if (!(record->flags & SCS_RECORD_CUT)) {
         report_timeout(self, record);
+        if (reselection) {
+            tasks_may_be_gone(&self->tasks, link_nexus(self, SCS_UNKNOWN, SCS_UNKNOWN));
+        }
     }
 }
 
@@ -137,7 +147,11 @@ static void take_reset(link_layer *self, const scs_record *record)
     tasks_end_all(&self->tasks, every_nexus, SCS_END_RESET, record->time_ps);
     forget_connection(self);
     self->tasks.complete = true;
+    self->tasks.lost_some = NULL;
     negotiator_reset_bus(&self->negotiator);
+    if (scs_record_doubt(record) == SCS_DOUBT_POWER) {
+        return;
+    }
     scs_finding finding = scs_finding_make(SCS_RULE_BUS_RESET, record->time_ps, SCS_FAULT_NOBODY,
                                            SCS_UNKNOWN, SCS_UNKNOWN);
     text_line text = text_begin(finding.text, sizeof finding.text);
@@ -174,7 +188,7 @@ void link_finish(link_layer *self)
 {
     size_t open = 0;
     for (task *item = self->tasks.oldest; item; item = item->newer) {
-        open += !item->is_management && item->command.status == SCS_UNKNOWN;
+        open += !item->management && item->command.status == SCS_UNKNOWN;
     }
     lose_track(self, self->end_ps);
     if (open > 0) {
@@ -214,6 +228,11 @@ static const char *due_instead(const link_layer *self, const scs_record *record,
         snprintf(text, size, "BUS FREE after %s", now->must_end);
         return text;
     }
+    if (self->units.after_status && self->units.dialect == SCS_DIALECT_DRAFT &&
+        !self->phase_has_units && phase != SCS_PHASE_MESSAGE_OUT &&
+        now->last_phase == SCS_PHASE_DT_DATA_IN) {
+        return "BUS FREE after a status IU";
+    }
     if (agreed(self, SCS_IU_REQ) && phase < SCS_PHASE_DT_DATA_OUT) {
         return "the agreed information unit";
     }
@@ -238,9 +257,11 @@ static bool carries_units(const link_layer *self, const scs_record *record)
         return false;
     }
     if (record->clocking != SCS_CLOCK_DT) {
-        /* Single-edge data with MSG asserted, in an ordinary connection, is a phase line at fault.
-         */
-        return record->clocking == SCS_CLOCK_PACED || !self->connection.had_command;
+        /* In an ordinary connection, MSG with single-edge data is mostly a phase line at fault. */
+        return record->clocking == SCS_CLOCK_PACED || !self->connection.had_command ||
+               self->connection.had_units ||
+               (record->length >= DRAFT_L_Q_SIZE + CRC_SIZE &&
+                crc_follows(record->bytes, DRAFT_L_Q_SIZE));
     }
     if (negotiator_current(&self->negotiator)->timing_known && agreed(self, SCS_DT_REQ)) {
         return agreed(self, SCS_IU_REQ);
@@ -283,6 +304,9 @@ static void report_inference(link_layer *self, const scs_record *record)
 static void begin_transfer_phase(link_layer *self, const scs_record *record)
 {
     connection *now = &self->connection;
+    if (record->phase != SCS_PHASE_MESSAGE_OUT) {
+        dialogue_release(self);
+    }
     if (now->group_unclosed) {
         now->group_unclosed = false;
         link_report_unclosed_group(self, record->time_ps);
@@ -301,6 +325,10 @@ static void begin_transfer_phase(link_layer *self, const scs_record *record)
     }
     if (self->phase_has_units) {
         units_begin_phase(self, record);
+        if (self->units.dialect == SCS_DIALECT_DRAFT &&
+            (now->selected_with_atn || now->had_command)) {
+            report_mixed_protocols(self, record->time_ps, true);
+        }
     } else if (now->had_units) {
         units_interrupt(self, record->phase != SCS_PHASE_MESSAGE_OUT);
     }
@@ -310,7 +338,11 @@ static void begin_transfer_phase(link_layer *self, const scs_record *record)
     now->last_clocking = record->clocking;
     now->may_end = false;
     now->must_end = NULL;
+    now->had_bad_byte = false;
     framer_restart(&self->framer);
+    if (record->phase == SCS_PHASE_MESSAGE_OUT) {
+        self->before_message_out = *now;
+    }
 }
 
 static void take_transfer(link_layer *self, const scs_record *record)
@@ -318,6 +350,8 @@ static void take_transfer(link_layer *self, const scs_record *record)
     if (self->connection.unreadable) {
         return;
     }
+    self->connection.had_bad_byte |=
+        (record->flags & SCS_RECORD_PARITY_ERROR) && !scs_phase_is_in(record->phase);
     if (self->phase_has_units) {
         units_feed(self, record);
     } else if (record->phase >= SCS_PHASE_MESSAGE_OUT) {
@@ -334,6 +368,9 @@ static void take_transfer(link_layer *self, const scs_record *record)
     if (self->tasks.current) {
         scs_command *command = &self->tasks.current->command;
         command->end_ps = greater(command->end_ps, record_end_ps(record));
+        if (self->connection.damaged_message && record->phase < SCS_PHASE_MESSAGE_OUT) {
+            task_doubt(self->tasks.current, "a message had bad parity, and was not sent again");
+        }
     }
 }
 
@@ -364,10 +401,39 @@ static void take_finding(link_layer *self, const scs_finding *finding)
     self->connection.aborted_by_sel |= finding->rule == SCS_RULE_SEL_IN_CONNECTION;
     if (self->tasks.current && finding->rule == SCS_RULE_REQ_ACK_MISMATCH) {
         self->tasks.current->unverifiable = true;
+        task_mark_suspect(self->tasks.current, "a phase had unequal numbers of REQs and ACKs");
     }
     bool ours = finding->initiator == self->reporter->initiator &&
                 finding->target == self->reporter->target;
-    reporter_find(self->reporter, finding, ours ? self->reporter->command_number : 0);
+    /* The bus layer weighs its own doubt, but in a file of its first release it did not. */
+    bool blames = finding->fault == SCS_FAULT_INITIATOR || finding->fault == SCS_FAULT_TARGET;
+    bool is_explained =
+        blames && finding->rule != SCS_RULE_STALLED_HANDSHAKE &&
+        self->reporter->connection_doubt == scs_doubt_reason(SCS_DOUBT_UNDERSAMPLED);
+    (is_explained ? reporter_find : reporter_pass_on)(self->reporter, finding,
+                                                      ours ? self->reporter->command_number : 0);
+}
+
+/*
+ * Doubt about a CDB, data or status touches that command alone. Where it is about whose traffic
+ * this is, it may belong to any command that is open.
+ */
+static void take_doubt(link_layer *self, const scs_record *record)
+{
+    const char *reason = scs_doubt_reason(scs_record_doubt(record));
+    if (!reason) {
+        return;
+    }
+    const connection *now = &self->connection;
+    self->reporter->connection_doubt = reason;
+    tasks_select(&self->tasks, self->tasks.current);
+    if (!scs_phase_is_transfer(record->phase)) {
+        tasks_doubt(&self->tasks, every_nexus, reason);
+    } else if (now->opening == OPENED_UNSEEN || record->phase >= SCS_PHASE_MESSAGE_OUT ||
+               (record->phase >= SCS_PHASE_DT_DATA_OUT && !now->interlocked)) {
+        tasks_doubt(&self->tasks, (nexus){SCS_UNKNOWN, record->target, SCS_UNKNOWN, SCS_UNKNOWN},
+                    reason);
+    }
 }
 
 void link_feed(link_layer *self, const scs_record *record)
@@ -386,6 +452,9 @@ void link_feed(link_layer *self, const scs_record *record)
     bool is_transfer = scs_phase_is_transfer(phase);
     bool same_connection =
         record->initiator == events->initiator && record->target == events->target;
+    if (!is_transfer) {
+        take_doubt(self, record); /* it may be why the connection seems to end */
+    }
     if (is_transfer ? !same_connection : phase < SCS_PHASE_RESET) {
         close_connection(self, record->time_ps);
     }
@@ -400,14 +469,20 @@ void link_feed(link_layer *self, const scs_record *record)
     if (opens) {
         open_connection(self, record, OPENED_UNSEEN);
     }
-    events->undersampled |= (record->flags & SCS_RECORD_UNDERSAMPLED) != 0;
+    if (!self->connection.open) {
+        events->connection_doubt = NULL;
+    }
+    take_doubt(self, record);
     give_phase(self, record);
     if (phase == SCS_PHASE_SELECTION || phase == SCS_PHASE_RESELECTION) {
         take_selection(self, record);
     }
     self->connection.unreadable |= (record->flags & SCS_RECORD_NO_DATA) != 0;
     if (is_transfer) {
-        if (opens || !(record->flags & SCS_RECORD_CONTINUED)) {
+        if (negotiator_begin_record(&self->negotiator, record)) {
+            self->connection = self->before_message_out;
+            framer_restart(&self->framer);
+        } else if (opens || !(record->flags & SCS_RECORD_CONTINUED)) {
             begin_transfer_phase(self, record);
         }
         take_transfer(self, record);

@@ -1,4 +1,6 @@
 /* What each message does to the connection, its task and its agreement. */
+#include <string.h>
+
 #include "base/text.h"
 #include "link/link.h"
 #include "link/messages.h"
@@ -43,7 +45,7 @@ void link_carry_out_management(link_layer *self, uint64_t time_ps)
     /* The target may come back later with the function's status. */
     if (now->managed_by_unit && !self->units.after_status) {
         tasks_begin_management(&self->tasks, link_nexus(self, key.lun, self->units.management_tag),
-                               time_ps);
+                               now->management, time_ps);
     }
     now->management = 0;
 }
@@ -71,33 +73,34 @@ static void take_detected_error(link_layer *self)
 
 static void take_message_out(link_layer *self, const scs_message *message)
 {
-    switch (message->bytes[0]) {
-    case MESSAGE_ABORT_TASK:
-        take_management(self, message, MANAGE_ABORT_TASK);
-        break;
-    case MESSAGE_ABORT_TASK_SET:
-        take_management(self, message, MANAGE_ABORT_TASK_SET);
-        break;
-    case MESSAGE_CLEAR_TASK_SET:
-        take_management(self, message, MANAGE_CLEAR_TASK_SET);
-        break;
-    case MESSAGE_LOGICAL_UNIT_RESET:
-        take_management(self, message, MANAGE_LOGICAL_UNIT_RESET);
-        break;
-    case MESSAGE_TARGET_RESET:
-        take_management(self, message, MANAGE_TARGET_RESET);
-        break;
-    case MESSAGE_INITIATOR_DETECTED_ERROR:
-        take_detected_error(self);
-        break;
-    case MESSAGE_TERMINATE_TASK:
-    case MESSAGE_RELEASE_RECOVERY:
-    case MESSAGE_CLEAR_ACA:
+    uint8_t code = message->bytes[0];
+    uint8_t function = message_management(code);
+    if (function == MANAGE_CLEAR_ACA || function == MANAGE_TERMINATE_TASK ||
+        code == MESSAGE_RELEASE_RECOVERY) {
         self->connection.may_end = true;
-        break;
-    default:
-        break;
+    } else if (function != 0) {
+        take_management(self, message, function);
+    } else if (code == MESSAGE_INITIATOR_DETECTED_ERROR) {
+        take_detected_error(self);
     }
+}
+
+/* INTERMEDIATE status and LINKED COMMAND COMPLETE go together. */
+static void check_link(link_layer *self, const scs_message *message, bool linked)
+{
+    const connection *now = &self->connection;
+    bool intermediate = (now->status & ~STATUS_CONDITION_MET) == STATUS_INTERMEDIATE;
+    if (!now->had_status || now->damaged_message || linked == intermediate) {
+        return;
+    }
+    scs_finding finding =
+        reporter_begin(self->reporter, SCS_RULE_LINKED_STATUS, self->message_ps, SCS_FAULT_TARGET);
+    char status[40];
+    TEXT_SET(finding.text, "%s came after %s status", message->name,
+             scs_scsi_status_name(now->status, status, sizeof status));
+    TEXT_SET(finding.expected, "%s", linked ? "TASK COMPLETE" : "LINKED COMMAND COMPLETE");
+    TEXT_SET(finding.seen, "%s", message->name);
+    reporter_find(self->reporter, &finding, self->reporter->command_number);
 }
 
 static void complete_task(link_layer *self, const scs_message *message, bool with_atn,
@@ -110,6 +113,7 @@ static void complete_task(link_layer *self, const scs_message *message, bool wit
         (item ? item->command.status == SCS_UNKNOWN : now->opening != OPENED_UNSEEN)) {
         link_wrong_phase(self, self->message_ps, message->name, "STATUS");
     }
+    check_link(self, message, linked);
     now->may_end = !linked;
     now->must_end = linked || with_atn ? NULL : message->name;
     /* With ATN the initiator may yet ask for the message, or the status, again. */
@@ -144,10 +148,6 @@ static void take_pointer_message(link_layer *self, const scs_message *message)
     if (!item) {
         return;
     }
-    /* If the initiator rejects the message, or cannot read it, it has not acted on it. */
-    self->connection.undoable = true;
-    self->connection.undo[0] = item->data[0].pointer;
-    self->connection.undo[1] = item->data[1].pointer;
     if (message->bytes[0] == MESSAGE_SAVE_DATA_POINTER) {
         task_save_pointers(item);
     } else if (message->bytes[0] == MESSAGE_RESTORE_POINTERS) {
@@ -231,11 +231,15 @@ static void check_answer(link_layer *self, const scs_negotiation *negotiation)
     reporter_find(self->reporter, &finding, self->reporter->command_number);
 }
 
-static void take_negotiation(link_layer *self, const scs_negotiation *negotiation, uint64_t end_ps)
+static void take_negotiation(link_layer *self, const scs_negotiation *negotiation, bool damaged,
+                             uint64_t end_ps)
 {
     scs_event event = reporter_event(self->reporter, SCS_EVENT_AGREEMENT, self->message_ps, end_ps);
     event.agreement = negotiation;
     reporter_give(self->reporter, &event);
+    if (damaged) {
+        return;
+    }
     check_answer(self, negotiation);
     /* A change of IU_REQ aborts the tasks of the nexus, and the target lets go of the bus. */
     connection *now = &self->connection;
@@ -247,25 +251,12 @@ static void take_negotiation(link_layer *self, const scs_negotiation *negotiatio
     now->may_end = units || now->had_iu_agreement || !now->timing_was_known;
 }
 
-static void undo_pointer_message(link_layer *self)
-{
-    task *item = self->tasks.current;
-    if (item) {
-        item->data[0].pointer = self->connection.undo[0];
-        item->data[1].pointer = self->connection.undo[1];
-    }
-}
-
 static void act_on(link_layer *self, const scs_message *message, bool with_atn, uint64_t end_ps)
 {
     connection *now = &self->connection;
     uint8_t code = message->bytes[0];
     bool is_tag =
         code >= MESSAGE_SIMPLE && code <= MESSAGE_ACA && code != MESSAGE_IGNORE_WIDE_RESIDUE;
-    if (now->undoable && !message->in && (code == MESSAGE_REJECT || code == MESSAGE_PARITY_ERROR)) {
-        undo_pointer_message(self);
-    }
-    now->undoable = false;
     now->may_end = false;
     now->must_end = NULL;
     if (code >= MESSAGE_IDENTIFY) {
@@ -279,22 +270,98 @@ static void act_on(link_layer *self, const scs_message *message, bool with_atn, 
         take_message_out(self, message);
     }
     now->tag_rejectable = is_tag && !message->in;
+}
+
+static scs_message framed_message(const framer *framed, bool in)
+{
+    return (scs_message){.in = in,
+                         .name = message_name(framed->bytes, framed->length),
+                         .bytes = framed->bytes,
+                         .length = framed->length,
+                         .complete = framed->complete};
+}
+
+void dialogue_release(link_layer *self)
+{
+    held_messages *held = &self->held;
+    if (held->length == 0) {
+        return;
+    }
+    framer framed = {0};
+    uint64_t message_ps = self->message_ps;
+    self->message_ps = held->time_ps;
+    for (size_t i = 0; i < held->length; i++) {
+        if (framer_add(&framed, held->bytes[i])) {
+            scs_message message = framed_message(&framed, true);
+            act_on(self, &message, true, held->end_ps);
+        }
+    }
+    self->message_ps = message_ps;
+    held->length = 0;
+}
+
+/*
+ * The initiator can only object to the last message of a phase. But a bad byte may have cut that
+ * one into several, so of a damaged phase only what leads up to another message counts at once.
+ */
+static bool may_be_refused(const link_layer *self, const scs_record *record,
+                           const scs_message *message, bool is_last)
+{
+    uint8_t code = message->bytes[0];
+    bool damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
+    bool may_have_atn =
+        (record->flags & SCS_RECORD_ATN) ||
+        ((record->flags & SCS_RECORD_ATN_UNKNOWN) && (damaged || code != MESSAGE_TASK_COMPLETE));
+    bool leads_up = code >= MESSAGE_IDENTIFY || code == MESSAGE_SIMPLE ||
+                    code == MESSAGE_SAVE_DATA_POINTER || code == MESSAGE_IGNORE_WIDE_RESIDUE;
+    return message->in && may_have_atn &&
+           (is_last || (damaged && (!leads_up || self->held.length > 0)));
+}
+
+static void hold(link_layer *self, const scs_message *message, uint64_t end_ps)
+{
+    held_messages *held = &self->held;
+    if (held->length + message->length <= sizeof held->bytes) {
+        memcpy(held->bytes + held->length, message->bytes, message->length);
+        held->length += message->length;
+        held->time_ps = self->message_ps;
+        held->end_ps = end_ps;
+    }
+}
+
+static void take_message(link_layer *self, const scs_record *record, const scs_message *message,
+                         bool is_last, uint64_t end_ps)
+{
+    connection *now = &self->connection;
+    bool unread = !message->in && message->bytes[0] == MESSAGE_PARITY_ERROR;
+    bool damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
+    if (unread || (!message->in && message->bytes[0] == MESSAGE_REJECT)) {
+        self->held.length = 0;
+    }
+    now->damaged_message &= !unread;
+    now->had_bad_byte |= unread;
+    now->bad_first_message |= !now->had_message && now->selected_with_atn && now->phases == 1 &&
+                              !message->in &&
+                              !message_may_come_first(message->bytes, message->length);
+    now->had_message = true;
+    if (may_be_refused(self, record, message, is_last)) {
+        hold(self, message, end_ps);
+    } else {
+        dialogue_release(self);
+        act_on(self, message, (record->flags & SCS_RECORD_ATN) != 0, end_ps);
+    }
     const scs_negotiation *negotiation =
         negotiator_message(&self->negotiator, message->in, message->bytes, message->length);
     if (negotiation) {
-        take_negotiation(self, negotiation, end_ps);
+        self->held.length = 0;
+        take_negotiation(self, negotiation, damaged || unread, end_ps);
     }
 }
 
 static void give_message(link_layer *self, const scs_record *record, uint32_t end)
 {
-    const framer *framed = &self->framer;
-    scs_message message = {.in = scs_phase_is_in(record->phase),
-                           .name = message_name(framed->bytes, framed->length),
-                           .bytes = framed->bytes,
-                           .length = framed->length,
-                           .complete = framed->complete,
-                           .position = self->position + end - framed->length};
+    scs_message message = framed_message(&self->framer, scs_phase_is_in(record->phase));
+    message.position = self->position + end - message.length;
     uint64_t end_ps = greater(scs_record_time_of(record, end), self->message_ps);
     scs_event event = reporter_event(self->reporter, SCS_EVENT_MESSAGE, self->message_ps, end_ps);
     event.message = &message;
@@ -306,13 +373,16 @@ static void give_message(link_layer *self, const scs_record *record, uint32_t en
         scs_message_walk(&message, &visitor);
     }
     if (message.complete) {
-        act_on(self, &message, (record->flags & SCS_RECORD_ATN) != 0, end_ps);
+        bool is_last = end == record->length && !(record->flags & SCS_RECORD_MORE);
+        take_message(self, record, &message, is_last, end_ps);
     }
 }
 
 void dialogue_feed(link_layer *self, const scs_record *record)
 {
-    for (uint32_t i = 0; i < record->length; i++) {
+    uint32_t first = framer_last_attempt(record);
+    self->connection.damaged_message |= (record->flags & SCS_RECORD_PARITY_ERROR) && first == 0;
+    for (uint32_t i = first; i < record->length; i++) {
         if (self->framer.length == 0 || self->framer.complete) {
             self->message_ps = scs_record_time_of(record, i);
         }

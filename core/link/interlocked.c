@@ -34,6 +34,8 @@ static task *task_or_orphan(link_layer *self)
         if (item && now->opening == OPENED_BY_SELECTION) {
             item->start_unseen = false;
         }
+    } else if (item->protocol == PROTOCOL_DRAFT_UNITS) {
+        report_mixed_protocols(self, self->phase_ps, false);
     }
     return item;
 }
@@ -49,6 +51,9 @@ static task *begin_command(link_layer *self, const scs_record *record)
     task *item = tasks_begin(&self->tasks, link_nexus(self, lun, now->tag), now->begin_ps,
                              negotiator_current(&self->negotiator));
     tasks_select(&self->tasks, item);
+    if (item) {
+        item->protocol = PROTOCOL_PHASES;
+    }
     now->had_status = false;
     return item;
 }
@@ -93,7 +98,9 @@ void interlocked_command(link_layer *self, const scs_record *record)
     }
     if (item->cdb_pointer == 0) {
         item->command.cdb_position = self->position;
+        item->damaged_cdb = false;
     }
+    item->damaged_cdb |= (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
     size_t length = lesser(record->length, sizeof item->cdb - item->cdb_pointer);
     memcpy(item->cdb + item->cdb_pointer, record->bytes, length);
     item->cdb_pointer += length;
@@ -122,7 +129,9 @@ void interlocked_status(link_layer *self, const scs_record *record)
     if (item) {
         task_announce(&self->tasks, item);
         item->command.status = record->bytes[0];
+        item->damaged_status = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
         self->connection.had_status = true;
+        self->connection.status = record->bytes[0];
     }
 }
 

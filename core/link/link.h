@@ -4,6 +4,7 @@
  *   interlocked.c COMMAND, DATA and STATUS phases, and DT data groups
  *   dialogue.c    what each message does
  *   units.c       cuts DT and INFORMATION UNIT phases into units; packetized.c acts on them
+ *   unit_checks.c what a unit may say, and where it may come
  */
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
@@ -39,15 +40,27 @@ typedef struct {
     bool had_iu_agreement;
     bool timing_was_known;
     bool tag_rejectable; /* the last message was the initiator's tag */
-    bool undoable;       /* the last message may have moved the data pointers from `undo` */
-    uint64_t undo[2];
-    uint8_t management;   /* the function that the initiator has asked for, as its IU flag */
-    bool may_end;         /* a bus free now would be an expected one */
-    const char *must_end; /* what was sent that allows nothing else; or NULL */
-    bool group_unclosed;  /* the last phase ended inside a DT data group */
+    bool selected_with_atn;
+    bool had_message;
+    bool bad_first_message; /* the target is right to let go of the bus after it */
+    bool damaged_message;   /* it had bad parity, and has not been sent again */
+    bool had_bad_byte;      /* the last phase gave the target a parity error to act on */
+    uint8_t status;         /* if had_status */
+    uint8_t management;     /* the function that the initiator has asked for, as its IU flag */
+    bool may_end;           /* a bus free now would be an expected one */
+    const char *must_end;   /* what was sent that allows nothing else; or NULL */
+    bool group_unclosed;    /* the last phase ended inside a DT data group */
     bool aborted_by_sel;
     bool phase_order_reported;
 } connection;
+
+/* A MESSAGE IN that ATN met. It has no effect if the initiator rejects it or could not read it. */
+typedef struct {
+    uint8_t bytes[32];
+    size_t length; /* of one or more messages */
+    uint64_t time_ps;
+    uint64_t end_ps;
+} held_messages;
 
 typedef struct {
     bool open;
@@ -60,7 +73,8 @@ typedef struct {
 typedef enum {
     UNITS_L_Q,
     UNITS_BODY,
-    UNITS_STREAM_GAP, /* between the IUs of a read stream: more data, or an L_Q */
+    UNITS_STREAM_GAP, /* between the IUs of a read stream: more data, or an L_Q: P_CRCA did not tell
+                       */
     UNITS_LOST        /* looking for the next good L_Q */
 } units_state;
 
@@ -88,6 +102,8 @@ typedef struct {
     command_contents command; /* once a command IU has ended */
     uint64_t time_ps;
     uint64_t end_ps;
+    bool ends_stream; /* P_CRCA was asserted during it */
+    bool p_crca_unknown;
     uint64_t left;       /* of its bytes */
     uint64_t chunk;      /* bytes since the last CRC */
     uint64_t chunk_left; /* until the next */
@@ -114,6 +130,8 @@ typedef struct {
     uint32_t answering_ids;
     uint8_t inference_reported[ID_SLOTS][ID_SLOTS];
     connection connection;
+    connection before_message_out;
+    held_messages held;
     negotiator negotiator;
     framer framer;
     uint64_t message_ps;
@@ -156,6 +174,8 @@ void link_report_crc(link_layer *self, const scs_unit *unit, const char *what, u
 
 /* dialogue.c */
 void dialogue_feed(link_layer *self, const scs_record *record);
+/* The initiator has not objected to the last MESSAGE IN. */
+void dialogue_release(link_layer *self);
 /* The target has not refused the task management function that was asked for, if any. */
 void link_carry_out_management(link_layer *self, uint64_t time_ps);
 
@@ -172,6 +192,14 @@ void packetized_l_q(link_layer *self);
 /* Before and after the event of any other whole unit. */
 void packetized_begin_command(link_layer *self);
 void packetized_unit(link_layer *self);
+
+/* unit_checks.c: each is for the unit that has just ended with a good CRC. */
+void check_l_q(link_layer *self);
+void check_command_unit(link_layer *self);
+/* `management` is the function that it answers, or 0. */
+void check_status_unit(link_layer *self, const status_contents *status, uint8_t management);
+/* The target has not kept to the protocol, units or phases, that the selection asked for. */
+void report_mixed_protocols(link_layer *self, uint64_t time_ps, bool units_came);
 void packetized_report(link_layer *self, scs_rule rule, bool in, const char *expected,
                        const char *format, ...) __attribute__((format(printf, 5, 6)));
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "commands/tables.h"
+#include "link/unit_fields.h"
 #include "protocol/framer.h"
 
 /* SPI's names. SCSI-2 has COMMAND COMPLETE, ABORT, BUS DEVICE RESET, ABORT TAG and CLEAR QUEUE. */
@@ -174,4 +175,25 @@ void scs_message_walk(const scs_message *message, const scs_visitor *visitor)
         scs_layout_walk(layout_of(message->bytes, message->length), message->bytes, 0,
                         message->length, visitor);
     }
+}
+
+uint8_t message_management(uint8_t code)
+{
+    static const uint8_t functions[] = {[MESSAGE_ABORT_TASK] = MANAGE_ABORT_TASK,
+                                        [MESSAGE_ABORT_TASK_SET] = MANAGE_ABORT_TASK_SET,
+                                        [MESSAGE_CLEAR_TASK_SET] = MANAGE_CLEAR_TASK_SET,
+                                        [MESSAGE_LOGICAL_UNIT_RESET] = MANAGE_LOGICAL_UNIT_RESET,
+                                        [MESSAGE_TARGET_RESET] = MANAGE_TARGET_RESET,
+                                        [MESSAGE_CLEAR_ACA] = MANAGE_CLEAR_ACA,
+                                        [MESSAGE_TERMINATE_TASK] = MANAGE_TERMINATE_TASK};
+    return code < COUNT_OF(functions) ? functions[code] : 0;
+}
+
+bool scs_event_manages_tasks(const scs_event *event)
+{
+    if (event->type == SCS_EVENT_MESSAGE) {
+        return !event->message->in && message_management(event->message->bytes[0]) != 0;
+    }
+    return event->type == SCS_EVENT_IU && event->unit->kind == SCS_IU_COMMAND &&
+           read_command(event->unit).management != 0;
 }

@@ -1,32 +1,7 @@
 /* Commands that are carried by information units: what each unit does to its task. */
-#include <inttypes.h>
-#include <stdarg.h>
 #include <string.h>
 
-#include "base/text.h"
 #include "link/link.h"
-
-void packetized_report(link_layer *self, scs_rule rule, bool in, const char *expected,
-                       const char *format, ...)
-{
-    scs_finding finding =
-        reporter_begin(self->reporter, rule, self->units.time_ps, sender_fault(in));
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(finding.text, sizeof finding.text, format, arguments);
-    va_end(arguments);
-    TEXT_SET(finding.expected, "%s", expected);
-    TEXT_SET(finding.seen, "%.79s", finding.text);
-    reporter_find(self->reporter, &finding, self->reporter->command_number);
-}
-
-static void check_reserved(link_layer *self)
-{
-    const unit_reader *reader = &self->units;
-    reserved_check check = {self->reporter, reader->time_ps, reader->unit.in};
-    scs_visitor visitor = reporter_reserved_visitor(&check);
-    unit_walk_own(&reader->unit, &visitor);
-}
 
 static task *find_task(link_layer *self, const l_q_contents *l_q)
 {
@@ -65,48 +40,13 @@ bool packetized_choose_task(link_layer *self)
     tasks_select(&self->tasks, item);
     if (item && item->unit_cut) {
         task_restore_pointers(item);
+    } else if (item && reader->l_q_trusted) {
+        task_save_pointers(item); /* a MODIFY DATA POINTER before the L_Q outlives it */
+    }
+    if (item && item->protocol == PROTOCOL_PHASES && reader->dialect == SCS_DIALECT_DRAFT) {
+        report_mixed_protocols(self, reader->l_q_ps, true);
     }
     return plausible && (is_command || item);
-}
-
-static void check_l_q_order(link_layer *self)
-{
-    const unit_reader *reader = &self->units;
-    const l_q_contents *l_q = &reader->l_q;
-    bool in = reader->l_q_in;
-    if ((l_q->announces == SCS_IU_COMMAND) == in) {
-        packetized_report(self, SCS_RULE_IU_ORDER, in,
-                          in ? "a data or status L_Q" : "a command L_Q", "the %s sent a %s L_Q",
-                          in ? "target" : "initiator", l_q->type_name);
-    } else if (!in && reader->after_last_command) {
-        packetized_report(self, SCS_RULE_IU_ORDER, in, "no more commands in this connection",
-                          "a command L_Q came after the last command");
-    } else if (reader->after_status && reader->dialect == SCS_DIALECT_DRAFT) {
-        packetized_report(self, SCS_RULE_IU_ORDER, true, "BUS FREE after a status IU",
-                          "a %s L_Q came after a status IU", l_q->type_name);
-    }
-}
-
-static void check_l_q_length(link_layer *self)
-{
-    const l_q_contents *l_q = &self->units.l_q;
-    bool draft = self->units.dialect == SCS_DIALECT_DRAFT;
-    uint32_t length = l_q->length_field;
-    const char *expected = NULL;
-    if (l_q->announces == SCS_IU_COMMAND && draft) {
-        expected = length == 0x24 || length == 0x12 ? NULL : "24h or 12h";
-    } else if (l_q->announces == SCS_IU_COMMAND) {
-        expected = length >= SPI_COMMAND_SIZE && length <= 4 + SCS_MAX_CDB ? NULL : "14h to 110h";
-    } else if (l_q->announces == SCS_IU_STATUS) {
-        expected = draft ? (length >= 12 ? NULL : "at least 0Ch")
-                         : (length == 0 || length >= 12 ? NULL : "0, or at least 0Ch");
-    } else if (draft && length == 1) {
-        expected = "0, or at least 2";
-    }
-    if (expected) {
-        packetized_report(self, SCS_RULE_IU_LENGTH, self->units.l_q_in, expected,
-                          "a %s L_Q gives the length %02" PRIX32 "h", l_q->type_name, length);
-    }
 }
 
 static void finish_task(link_layer *self)
@@ -127,17 +67,14 @@ void packetized_l_q(link_layer *self)
         self->connection.may_end = true;
         return;
     }
-    check_reserved(self);
-    if (l_q->type_name) {
-        check_l_q_order(self);
-        check_l_q_length(self);
-    }
+    check_l_q(self);
     reader->after_status = false;
     if (!l_q->has_unit) {
         self->connection.may_end = true;
         if (l_q->announces == SCS_IU_STATUS && reader->dialect == SCS_DIALECT_SPI &&
             self->tasks.current) {
             self->tasks.current->command.status = 0;
+            self->tasks.current->damaged_status = false;
             finish_task(self);
         }
     }
@@ -168,24 +105,10 @@ void packetized_begin_command(link_layer *self)
         item->command.cdb_position = unit->position + contents->cdb_offset;
         item->command.end_ps = greater(begin_ps, reader->end_ps);
         item->padding = unit->dialect == SCS_DIALECT_DRAFT;
-        item->may_be_discarded = unit->crc != SCS_CRC_GOOD || !reader->l_q_trusted;
+        item->protocol = unit->dialect == SCS_DIALECT_DRAFT ? PROTOCOL_DRAFT_UNITS : PROTOCOL_UNITS;
+        item->damaged_cdb = unit->crc != SCS_CRC_GOOD || !reader->l_q_trusted;
+        item->may_be_gone = item->damaged_cdb;
     }
-}
-
-static void check_unit_length(link_layer *self, uint64_t proper)
-{
-    const unit_reader *reader = &self->units;
-    uint64_t announced = reader->l_q.length;
-    /* The draft counts in words. */
-    if (announced == proper ||
-        (reader->dialect == SCS_DIALECT_DRAFT && announced == proper + proper % 2)) {
-        return;
-    }
-    char expected[48];
-    TEXT_SET(expected, "%" PRIu64 " bytes, as its L_Q says", announced);
-    packetized_report(self, SCS_RULE_IU_LENGTH, reader->unit.in, expected,
-                      "the fields of a %s IU add up to %" PRIu64 " bytes",
-                      scs_iu_kind_name(reader->unit.kind), proper);
 }
 
 static void take_command(link_layer *self, bool sound)
@@ -203,7 +126,7 @@ static void take_command(link_layer *self, bool sound)
     if (!sound) {
         return;
     }
-    check_unit_length(self, contents->proper_length);
+    check_command_unit(self);
     if (!contents->has_cdb && contents->management != 0) {
         self->connection.management = contents->management;
         self->connection.managed_by_unit = true;
@@ -220,9 +143,13 @@ static void take_status(link_layer *self, bool sound)
     status_contents contents = read_status(unit);
     task *item = self->tasks.current;
     if (sound) {
-        check_unit_length(self, contents.proper_length);
+        check_status_unit(self, &contents, item ? item->management : self->connection.management);
     }
     if (item) {
+        item->damaged_status = !sound;
+        if (item->management != 0 && contents.failure_code > 0) {
+            self->tasks.lost_some = "a task management function that was taken as done had failed";
+        }
         item->command.status = contents.status;
         item->command.failure_code = contents.failure_code;
         item->command.sense_length = lesser(contents.sense_length, sizeof item->sense);
@@ -246,9 +173,6 @@ void packetized_unit(link_layer *self)
 {
     const scs_unit *unit = &self->units.unit;
     bool sound = unit->crc == SCS_CRC_GOOD && self->units.l_q_trusted;
-    if (sound) {
-        check_reserved(self);
-    }
     if (unit->kind == SCS_IU_COMMAND) {
         take_command(self, sound);
     } else if (unit->kind == SCS_IU_STATUS) {

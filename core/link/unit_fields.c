@@ -16,7 +16,7 @@ static const scs_value_name spi_attributes[] = {
 static const scs_value_name draft_attributes[] = {
     {0, "simple"}, {1, "head of queue"}, {2, "ordered"}, {4, "ACA"}, {5, "untagged"}, {0, NULL}};
 /* The ratified list is the draft's without its first entry. */
-static const scs_value_name draft_functions[] = {{0x80, "TERMINATE TASK"},
+static const scs_value_name draft_functions[] = {{MANAGE_TERMINATE_TASK, "TERMINATE TASK"},
                                                  {0x00, "none"},
                                                  {MANAGE_ABORT_TASK, "ABORT TASK"},
                                                  {MANAGE_ABORT_TASK_SET, "ABORT TASK SET"},
@@ -169,6 +169,11 @@ l_q_contents read_l_q(const uint8_t *bytes, scs_dialect dialect)
     return l_q;
 }
 
+const char *management_name(uint8_t flags, scs_dialect dialect)
+{
+    return scs_value_lookup(draft_functions + (dialect != SCS_DIALECT_DRAFT), flags);
+}
+
 command_contents read_command(const scs_unit *unit)
 {
     bool draft = unit->dialect == SCS_DIALECT_DRAFT;
@@ -181,7 +186,7 @@ command_contents read_command(const scs_unit *unit)
         .cdb_offset = draft ? 12 : 4,
         .proper_length = draft ? DRAFT_COMMAND_SIZE : SPI_COMMAND_SIZE + additional};
     if (command.management != 0) {
-        const char *name = scs_value_lookup(draft_functions + !draft, command.management);
+        const char *name = management_name(command.management, unit->dialect);
         command.management_name = name ? name : "reserved task management function";
     }
     command.has_cdb =
@@ -203,14 +208,19 @@ status_contents read_status(const scs_unit *unit)
     size_t length = unit->length;
     const char *failures_key =
         draft ? "protocol_failures_list_length" : "packetized_failures_list_length";
-    uint64_t failures =
-        number(layout, "rspvalid", bytes, length) ? number(layout, failures_key, bytes, length) : 0;
-    uint64_t sense = number(layout, "snsvalid", bytes, length)
-                         ? number(layout, "sense_data_list_length", bytes, length)
-                         : 0;
+    status_list failures_list = {number(layout, "rspvalid", bytes, length) != 0,
+                                 (uint32_t)number(layout, failures_key, bytes, length)};
+    status_list sense_list = {number(layout, "snsvalid", bytes, length) != 0,
+                              (uint32_t)number(layout, "sense_data_list_length", bytes, length)};
+    uint64_t failures = failures_list.valid ? failures_list.declared : 0;
+    uint64_t sense = sense_list.valid ? sense_list.declared : 0;
     uint64_t value;
     size_t header = draft ? 20 : 12;
-    status_contents status = {.status = scs_layout_get(layout, "status", bytes, length, &value)
+    status_contents status = {.under = number(layout, "under", bytes, length) != 0,
+                              .over = number(layout, "over", bytes, length) != 0,
+                              .failures = failures_list,
+                              .sense = sense_list,
+                              .status = scs_layout_get(layout, "status", bytes, length, &value)
                                             ? (int)value
                                             : SCS_UNKNOWN,
                               .failure_code = SCS_UNKNOWN,

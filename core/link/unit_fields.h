@@ -12,7 +12,8 @@ enum {
     MANAGE_CLEAR_TASK_SET = 0x04,
     MANAGE_LOGICAL_UNIT_RESET = 0x08,
     MANAGE_TARGET_RESET = 0x20,
-    MANAGE_CLEAR_ACA = 0x40
+    MANAGE_CLEAR_ACA = 0x40,
+    MANAGE_TERMINATE_TASK = 0x80
 };
 
 typedef struct {
@@ -40,7 +41,17 @@ typedef struct {
     size_t proper_length; /* what the unit's own fields say its length is */
 } command_contents;
 
+/* A list of a status IU, as its header declares it. */
 typedef struct {
+    bool valid;
+    uint32_t declared;
+} status_list;
+
+typedef struct {
+    bool under; /* these two are the draft's */
+    bool over;
+    status_list failures;
+    status_list sense;
     int status;       /* SCS_UNKNOWN if cut off */
     int failure_code; /* or SCS_UNKNOWN */
     const char *failure_name;
@@ -51,6 +62,8 @@ typedef struct {
     uint64_t proper_length;
 } status_contents;
 
+/* NULL if the flags are reserved. */
+const char *management_name(uint8_t flags, scs_dialect dialect);
 /* The unit must be whole. */
 l_q_contents read_l_q(const uint8_t *bytes, scs_dialect dialect);
 command_contents read_command(const scs_unit *unit);

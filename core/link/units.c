@@ -66,6 +66,7 @@ static void begin_unit(link_layer *self, bool in, uint64_t position, uint64_t ti
     reader->unit.bytes = reader->unit.kind == SCS_IU_DATA ? NULL : reader->bytes;
     reader->left = body ? reader->l_q.length : l_q_size(reader);
     reader->time_ps = time_ps;
+    reader->ends_stream = reader->p_crca_unknown = false;
     self->connection.may_end = false;
     begin_chunk(reader);
 }
@@ -99,6 +100,15 @@ static void end_l_q(link_layer *self)
     reader->state = !follow ? UNITS_LOST : reader->l_q.has_unit ? UNITS_BODY : UNITS_L_Q;
 }
 
+/* P_CRCA marks the last unit of a read stream. A write stream ends with its phase. */
+static units_state state_after_body(const unit_reader *reader)
+{
+    if (!reader->l_q.stream || (reader->unit.in && reader->ends_stream)) {
+        return UNITS_L_Q;
+    }
+    return reader->unit.in && reader->p_crca_unknown ? UNITS_STREAM_GAP : UNITS_BODY;
+}
+
 static void end_unit(link_layer *self, unsigned width)
 {
     unit_reader *reader = &self->units;
@@ -111,9 +121,7 @@ static void end_unit(link_layer *self, unsigned width)
         give_unit(self);
         packetized_unit(self);
         reader->streamed++;
-        reader->state = !reader->l_q.stream ? UNITS_L_Q
-                        : reader->unit.in   ? UNITS_STREAM_GAP
-                                            : UNITS_BODY;
+        reader->state = state_after_body(reader);
     }
     reader->unit.bus_length = 0;
 }
@@ -155,6 +163,9 @@ static uint32_t read_unit(link_layer *self, const scs_record *record, uint32_t a
         begin_unit(self, scs_phase_is_in(record->phase), record_position + at,
                    scs_record_time_of(record, at));
     }
+    bool p_crca_known = (record->flags & SCS_RECORD_P_CRCA_KNOWN) != 0;
+    reader->ends_stream |= p_crca_known && (record->flags & SCS_RECORD_P_CRCA);
+    reader->p_crca_unknown |= !p_crca_known;
     uint32_t length = (uint32_t)lesser(end - at, reader->chunk_left);
     if (unit->kind != SCS_IU_DATA) {
         size_t kept = lesser(length, sizeof reader->bytes - unit->length);
@@ -235,7 +246,7 @@ static void release_held(link_layer *self, bool phase_over)
     memmove(reader->held_bytes, reader->held_bytes + at, held->length);
 }
 
-/* After an IU of a read stream come more IUs or a new L_Q; its CRC tells which. */
+/* Without P_CRCA, only its CRC tells a new L_Q from more IUs of a read stream. */
 static uint32_t read_stream_gap(link_layer *self, const scs_record *record, uint32_t at)
 {
     unit_reader *reader = &self->units;

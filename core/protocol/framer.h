@@ -2,9 +2,7 @@
 #ifndef PROTOCOL_FRAMER_H
 #define PROTOCOL_FRAMER_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "scsiscope/record.h"
 
 enum {
     MESSAGE_TASK_COMPLETE = 0x00,
@@ -69,6 +67,20 @@ static inline void framer_restart(framer *self)
 {
     self->length = 0;
     self->complete = false;
+}
+
+/*
+ * After bad parity a target may have all bytes of a MESSAGE OUT phase sent again (SCSI-2 6.1.9.2).
+ * Where the bus layer had no ATN to part the attempts by, this is the offset of the last; else 0.
+ */
+uint32_t framer_last_attempt(const scs_record *record);
+
+/* After a selection (SCSI-2 6.5). SPI-3 adds PPR, which stands alone before information units. */
+static inline bool message_may_come_first(const uint8_t *bytes, size_t length)
+{
+    return bytes[0] >= MESSAGE_IDENTIFY || bytes[0] == MESSAGE_ABORT_TASK_SET ||
+           bytes[0] == MESSAGE_TARGET_RESET ||
+           (bytes[0] == MESSAGE_EXTENDED && length > 2 && bytes[2] == EXTENDED_PPR);
 }
 
 /* Whether it is a whole extended message with this code and this many bytes after it. */

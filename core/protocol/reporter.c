@@ -22,14 +22,21 @@ scs_finding reporter_begin(const reporter *self, scs_rule rule, uint64_t time_ps
 
 void reporter_find(reporter *self, const scs_finding *finding, uint64_t command_number)
 {
+    const char *doubt = self->connection_doubt ? self->connection_doubt : self->command_doubt;
     scs_finding excused;
-    if (self->undersampled && finding->severity != SCS_NOTE &&
-        finding->fault != SCS_FAULT_CAPTURE) {
-        excused = scs_finding_make(SCS_RULE_UNDERSAMPLED, finding->time_ps, SCS_FAULT_CAPTURE,
+    if (doubt && finding->severity != SCS_NOTE && finding->fault != SCS_FAULT_CAPTURE) {
+        excused = scs_finding_make(SCS_RULE_HELD_BACK, finding->time_ps, SCS_FAULT_CAPTURE,
                                    finding->initiator, finding->target);
         TEXT_SET(excused.text, "probably misread: %.200s", finding->text);
+        TEXT_SET(excused.seen, "%s", scs_rule_describe(finding->rule)->name);
+        TEXT_SET(excused.cause, "%s", doubt);
         finding = &excused;
     }
+    reporter_pass_on(self, finding, command_number);
+}
+
+void reporter_pass_on(reporter *self, const scs_finding *finding, uint64_t command_number)
+{
     scs_event event = {SCS_EVENT_FINDING, finding->time_ps, finding->time_ps,  finding->initiator,
                        finding->target,   command_number,   .finding = finding};
     self->on_event(self->context, &event);

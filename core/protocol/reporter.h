@@ -13,7 +13,9 @@ typedef struct {
     int initiator;
     int target;
     uint64_t command_number;
-    bool undersampled;
+    /* Why the recording of the connection, or of its command, cannot be trusted; or NULL. */
+    const char *connection_doubt;
+    const char *command_doubt;
 } reporter;
 
 /* An event of the present connection and command. */
@@ -23,8 +25,10 @@ void reporter_give(reporter *self, const scs_event *event);
 
 /* A finding in the present connection. */
 scs_finding reporter_begin(const reporter *self, scs_rule rule, uint64_t time_ps, scs_fault fault);
-/* In an undersampled connection the bytes cannot be trusted, so no device is blamed. */
+/* Where there is doubt no device is blamed: a warning or error becomes the note "held-back". */
 void reporter_find(reporter *self, const scs_finding *finding, uint64_t command_number);
+/* Whatever the doubt. */
+void reporter_pass_on(reporter *self, const scs_finding *finding, uint64_t command_number);
 
 /* Reports a reserved field or code. `what` names the message or unit. */
 void reporter_reserved(reporter *self, uint64_t time_ps, bool in, const char *what,

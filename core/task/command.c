@@ -5,8 +5,6 @@
 #include "base/text.h"
 #include "task/tasks.h"
 
-enum { STATUS_INTERMEDIATE = 0x10 };
-
 const char *scs_ending_name(scs_ending ending)
 {
     static const char *const names[] = {"open",  "status",   "aborted",
@@ -14,11 +12,17 @@ const char *scs_ending_name(scs_ending ending)
     return (unsigned)ending < COUNT_OF(names) ? names[ending] : "unknown";
 }
 
-scs_event task_event(task *item, scs_event_type type, uint64_t time_ps, uint64_t end_ps)
+static void show_data(task *item)
 {
     scs_command *command = &item->command;
     command->data_out = (scs_buffer){item->data[0].length, item->data[0].bytes, item->data[0].kept};
     command->data_in = (scs_buffer){item->data[1].length, item->data[1].bytes, item->data[1].kept};
+}
+
+scs_event task_event(task *item, scs_event_type type, uint64_t time_ps, uint64_t end_ps)
+{
+    scs_command *command = &item->command;
+    show_data(item);
     return (scs_event){type,
                        time_ps,
                        end_ps,
@@ -38,9 +42,22 @@ static void read_cdb(tasks *self, task *item)
                                                       : "(NO CDB)");
         return;
     }
-    scs_command_name(item->cdb, command->cdb_length, command->device_type, item->name,
-                     sizeof item->name);
-    item->cdb_info = scs_cdb_parse(item->cdb, command->cdb_length, command->device_type);
+    scs_request request = scs_request_of(command);
+    scs_request_name(&request, item->name, sizeof item->name);
+    item->cdb_info = request.info;
+}
+
+/* A command's outcome may show what kind of device it went to. */
+static void read_cdb_again(tasks *self, task *item)
+{
+    scs_command *command = &item->command;
+    int device_type = command->device_type;
+    const scs_profile *profile = command->profile;
+    show_data(item);
+    devices_fill(self->devices, command);
+    if (command->device_type != device_type || command->profile != profile) {
+        read_cdb(self, item);
+    }
 }
 
 void task_announce(tasks *self, task *item)
@@ -73,16 +90,33 @@ static uint64_t bytes_asked(const task *item)
                : info->length;
 }
 
-/* No message marks the filler of a wide DATA OUT, or of a draft's odd data IU: only the CDB does.
- */
-static void remove_padding(task *item)
+/* Only the CDB marks the filler of a wide DATA OUT, or of a draft's odd data IU. */
+static bool remove_padding(task *item)
 {
     task_data *data = &item->data[item->last_in];
     uint64_t asked = bytes_asked(item);
-    if (asked > 0 && data->length > asked && data->length - asked <= item->padding) {
+    bool padded = asked > 0 && data->length > asked && data->length - asked <= item->padding;
+    if (padded) {
         data->length = asked;
         data->kept = lesser(data->kept, asked);
     }
+    return padded;
+}
+
+static void check_pad(tasks *self, const task *item)
+{
+    const scs_command *command = &item->command;
+    if (item->protocol != PROTOCOL_DRAFT_UNITS || item->last_byte == 0 || command->data_suspect) {
+        return;
+    }
+    scs_finding finding =
+        scs_finding_make(SCS_RULE_PAD_NOT_ZERO, command->end_ps, sender_fault(item->last_in),
+                         command->initiator, command->target);
+    TEXT_SET(finding.text, "the %" PRIu64 " bytes of %s are padded with %02Xh",
+             item->data[item->last_in].length, item->name, item->last_byte);
+    TEXT_SET(finding.expected, "00h");
+    TEXT_SET(finding.seen, "%02Xh", item->last_byte);
+    reporter_find(self->reporter, &finding, command->number);
 }
 
 /* What the CDB allows, if the data is something else. */
@@ -155,18 +189,47 @@ static void check_cdb_length(tasks *self, const task *item)
     reporter_find(self->reporter, &finding, command->number);
 }
 
+void task_mark_suspect(task *item, const char *reason)
+{
+    scs_command *command = &item->command;
+    command->data_suspect = true;
+    command->suspect_reason = command->suspect_reason ? command->suspect_reason : reason;
+}
+
+void task_doubt(task *item, const char *reason)
+{
+    item->doubt = item->doubt ? item->doubt : reason;
+    item->may_be_gone = true;
+    task_mark_suspect(item, reason);
+}
+
 void task_conclude(tasks *self, task *item, scs_ending ending, uint64_t time_ps)
 {
     scs_command *command = &item->command;
     task_announce(self, item);
     command->ending = command->status != SCS_UNKNOWN ? SCS_END_STATUS : ending;
     command->end_ps = greater(command->end_ps, time_ps);
-    for (size_t i = 0; i < COUNT_OF(item->data); i++) {
-        command->data_suspect |= item->data[i].suspect_from < item->data[i].suspect_to;
+    if (item->damaged_cdb || item->damaged_status) {
+        task_doubt(item, item->damaged_cdb
+                             ? "its CDB had a parity or CRC error, and was not sent again"
+                             : "its status had a parity or CRC error, and was not sent again");
     }
-    remove_padding(item);
+    for (size_t i = 0; i < COUNT_OF(item->data); i++) {
+        if (item->data[i].suspect_from < item->data[i].suspect_to) {
+            task_mark_suspect(item, "its data had a parity or CRC error, and was not sent again");
+        }
+    }
+    read_cdb_again(self, item);
+    bool padded = remove_padding(item);
+    /* It may end while another command has the bus. */
+    const char *other_doubt = self->reporter->command_doubt;
+    self->reporter->command_doubt = item->doubt;
     scs_event event = task_event(item, SCS_EVENT_COMMAND, command->begin_ps, command->end_ps);
     reporter_give(self->reporter, &event);
     check_cdb_length(self, item);
     check_data_length(self, item);
+    if (padded) {
+        check_pad(self, item);
+    }
+    self->reporter->command_doubt = other_doubt;
 }

@@ -14,7 +14,7 @@
 static void report_full(tasks *self, const task *item, uint64_t time_ps)
 {
     scs_finding finding =
-        reporter_begin(self->reporter, SCS_RULE_LIMIT_EXCEEDED, time_ps, SCS_FAULT_NOBODY);
+        reporter_begin(self->reporter, SCS_RULE_LIMIT_EXCEEDED, time_ps, SCS_FAULT_CAPTURE);
     TEXT_SET(finding.text,
              "the open commands hold over %u MiB: only the start of %s's data is kept",
              SCS_MAX_KEPT_DATA >> 20, item->name);
@@ -77,6 +77,8 @@ void task_add_bytes(tasks *self, task *item, const scs_data *bytes, uint64_t fro
     piece.offset = data->pointer;
     keep(self, item, data, &piece, from_ps);
     data->pointer += piece.length;
+    item->last_byte =
+        data->pointer >= data->length ? piece.bytes[piece.length - 1] : item->last_byte;
     data->length = greater(data->length, data->pointer);
     if (piece.offset <= data->suspect_from) {
         data->suspect_from = greater(data->suspect_from, data->pointer);
@@ -86,7 +88,7 @@ void task_add_bytes(tasks *self, task *item, const scs_data *bytes, uint64_t fro
         item->command.first_data_ps = greater(from_ps, 1);
     }
     item->command.data_ps += elapsed(from_ps, to_ps);
-    if (!item->is_management) {
+    if (!item->management) {
         scs_event event = task_event(item, SCS_EVENT_DATA, from_ps, to_ps);
         event.data = &piece;
         reporter_give(self->reporter, &event);
@@ -105,10 +107,12 @@ void task_add_data(tasks *self, task *item, const scs_record *record, uint32_t o
                       .position = record_position + offset};
     task_add_bytes(self, item, &piece, scs_record_time_of(record, offset),
                    scs_record_time_of(record, offset + length));
-    if (record->flags & (SCS_RECORD_PARITY_ERROR | SCS_RECORD_NO_UPPER)) {
+    if (record->flags & SCS_RECORD_PARITY_ERROR) {
         task_suspect(item, piece.in, length);
     }
-    item->unverifiable |= (record->flags & SCS_RECORD_UNDERSAMPLED) != 0;
+    if (record->flags & SCS_RECORD_NO_UPPER) {
+        task_mark_suspect(item, "the upper byte of its wide data was not recorded");
+    }
 }
 
 void task_suspect(task *item, bool in, uint64_t length)

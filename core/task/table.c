@@ -88,6 +88,10 @@ void tasks_select(tasks *self, task *item)
 {
     self->current = item;
     self->reporter->command_number = item ? item->command.number : 0;
+    if (item && self->reporter->connection_doubt) {
+        task_doubt(item, self->reporter->connection_doubt);
+    }
+    self->reporter->command_doubt = item ? item->doubt : NULL;
 }
 
 static void remove_task(tasks *self, task *item)
@@ -105,8 +109,14 @@ static void remove_task(tasks *self, task *item)
 
 void tasks_end(tasks *self, task *item, scs_ending ending, uint64_t time_ps)
 {
-    if (!item->is_management) {
+    if (!item->management) {
         task_conclude(self, item, ending, time_ps);
+    }
+    /* An overlapped command, the QErr bit, or a reset that the sense data tells of clears the
+     * queue. */
+    if (item->command.status == STATUS_CHECK_CONDITION) {
+        tasks_may_be_gone(self,
+                          (nexus){SCS_UNKNOWN, item->nexus.target, item->nexus.lun, SCS_UNKNOWN});
     }
     uint64_t bit = hash_of(item->nexus) % (8 * sizeof self->has_ended);
     self->has_ended[bit / 8] |= (uint8_t)((ending != SCS_END_CUT_OFF) << bit % 8);
@@ -119,6 +129,23 @@ void tasks_end_all(tasks *self, nexus key, scs_ending ending, uint64_t time_ps)
         next = item->newer;
         if (fits(key, item->nexus)) {
             tasks_end(self, item, ending, time_ps);
+        }
+    }
+}
+
+void tasks_may_be_gone(tasks *self, nexus key)
+{
+    for (task *item = self->oldest; item; item = item->newer) {
+        item->may_be_gone |= fits(key, item->nexus);
+    }
+}
+
+void tasks_doubt(tasks *self, nexus key, const char *reason)
+{
+    self->lost_some = reason;
+    for (task *item = self->oldest; item; item = item->newer) {
+        if (fits(key, item->nexus)) {
+            task_doubt(item, reason);
         }
     }
 }
@@ -142,11 +169,12 @@ static void add_nexus(text_line *text, nexus key)
 static void give_up_oldest(tasks *self, uint64_t time_ps)
 {
     scs_finding finding =
-        reporter_begin(self->reporter, SCS_RULE_LIMIT_EXCEEDED, time_ps, SCS_FAULT_NOBODY);
+        reporter_begin(self->reporter, SCS_RULE_LIMIT_EXCEEDED, time_ps, SCS_FAULT_CAPTURE);
     TEXT_SET(finding.text, "more than %d commands are open: the oldest was given up",
              SCS_MAX_OPEN_TASKS);
     reporter_find(self->reporter, &finding, self->oldest->command.number);
-    self->complete = false;
+    self->lost_some = "more commands were open than the analyzer keeps";
+    task_doubt(self->oldest, self->lost_some);
     tasks_end(self, self->oldest, SCS_END_CUT_OFF, time_ps);
 }
 
@@ -158,7 +186,7 @@ static task *add_task(tasks *self, nexus key, uint64_t begin_ps, const scs_agree
     task *item = calloc(1, sizeof *item);
     if (!item) {
         self->reporter->status = SCS_NO_MEMORY;
-        self->complete = false;
+        self->lost_some = "the analyzer ran out of memory";
         return NULL;
     }
     item->nexus = key;
@@ -201,7 +229,7 @@ task *tasks_begin(tasks *self, nexus key, uint64_t begin_ps, const scs_agreement
 {
     task *open = tasks_find(self, key);
     if (open) {
-        if (!open->is_management && !open->may_be_discarded && key.target != SCS_UNKNOWN) {
+        if (!open->management && !open->may_be_gone && key.target != SCS_UNKNOWN) {
             report_reuse(self, open, begin_ps);
         }
         tasks_end(self, open, SCS_END_ABORTED, begin_ps);
@@ -213,11 +241,11 @@ task *tasks_begin(tasks *self, nexus key, uint64_t begin_ps, const scs_agreement
     return item;
 }
 
-task *tasks_begin_management(tasks *self, nexus key, uint64_t begin_ps)
+task *tasks_begin_management(tasks *self, nexus key, uint8_t function, uint64_t begin_ps)
 {
     task *item = tasks_find(self, key) ? NULL : add_task(self, key, begin_ps, &(scs_agreement){0});
     if (item) {
-        item->is_management = true;
+        item->management = function;
         item->announced = true;
     }
     return item;
@@ -226,7 +254,8 @@ task *tasks_begin_management(tasks *self, nexus key, uint64_t begin_ps)
 void tasks_report_stray(tasks *self, nexus key, uint64_t time_ps)
 {
     uint64_t bit = hash_of(key) % (8 * sizeof self->has_ended);
-    bool certain = self->complete || (self->has_ended[bit / 8] >> bit % 8 & 1);
+    bool certain =
+        !self->lost_some && (self->complete || (self->has_ended[bit / 8] >> bit % 8 & 1));
     scs_finding finding = reporter_begin(self->reporter, SCS_RULE_RESELECTION_WITHOUT_TASK, time_ps,
                                          certain ? SCS_FAULT_TARGET : SCS_FAULT_NOBODY);
     text_line text = text_begin(finding.seen, sizeof finding.seen);
@@ -235,7 +264,9 @@ void tasks_report_stray(tasks *self, nexus key, uint64_t time_ps)
     TEXT_SET(finding.expected, "the nexus of an open command");
     if (!certain) {
         finding.severity = SCS_NOTE;
-        TEXT_SET(finding.cause, "the command may have begun before the recording");
+        TEXT_SET(finding.cause, "%s",
+                 self->lost_some ? self->lost_some
+                                 : "the command may have begun before the recording");
     }
     reporter_find(self->reporter, &finding, 0);
 }
@@ -249,6 +280,9 @@ task *tasks_adopt(tasks *self, nexus key, uint64_t begin_ps, const scs_agreement
     task *item = tasks_begin(self, key, begin_ps, agreement);
     if (item) {
         item->start_unseen = true;
+    }
+    if (item && self->lost_some) {
+        task_doubt(item, self->lost_some);
     }
     return item;
 }

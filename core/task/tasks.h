@@ -8,6 +8,8 @@
 
 enum { TASK_BUCKETS = 4096, TASK_MAX_SENSE = 252 };
 
+enum { STATUS_CONDITION_MET = 0x04, STATUS_INTERMEDIATE = 0x10 };
+
 typedef struct {
     int initiator;
     int target;
@@ -28,6 +30,14 @@ typedef struct {
     uint64_t suspect_to;
 } task_data;
 
+/* What carried a task's CDB. */
+typedef enum {
+    PROTOCOL_UNSEEN,
+    PROTOCOL_PHASES,
+    PROTOCOL_UNITS,
+    PROTOCOL_DRAFT_UNITS
+} task_protocol;
+
 typedef struct task {
     scs_command command;
     nexus nexus;
@@ -35,15 +45,20 @@ typedef struct task {
     struct task *older;
     struct task *newer;
 
-    bool announced;        /* SCS_EVENT_COMMAND_BEGIN was given */
-    bool cdb_changed;      /* since then, by a retry */
-    bool is_management;    /* no command: it only waits for the status of a management function */
-    bool start_unseen;     /* the recording missed its beginning */
-    bool may_be_discarded; /* its command IU was damaged, so it may be sent again */
-    bool unit_cut;         /* its last data IU was broken off */
-    bool unverifiable;     /* the capture cannot tell how much data moved */
-    bool last_in;          /* the direction of its last data */
-    uint8_t padding;       /* bytes that its last transfer may have had too many */
+    bool announced;     /* SCS_EVENT_COMMAND_BEGIN was given */
+    bool cdb_changed;   /* since then, by a retry */
+    uint8_t management; /* if not 0, no command: it waits for the status of this function */
+    bool start_unseen;  /* the recording missed its beginning */
+    bool may_be_gone;   /* the target may have dropped it without a word */
+    bool damaged_cdb;   /* these two came with an error, and were not sent again */
+    bool damaged_status;
+    bool unit_cut;     /* its last data IU was broken off */
+    bool unverifiable; /* the capture cannot tell how much data moved */
+    bool last_in;      /* the direction of its last data */
+    uint8_t padding;   /* bytes that its last transfer may have had too many */
+    uint8_t last_byte; /* of its data */
+    const char *doubt; /* why anything about it may be wrong; or NULL */
+    task_protocol protocol;
     size_t cdb_pointer;
     scs_cdb_info cdb_info;
     task_data data[2]; /* out, in */
@@ -57,7 +72,8 @@ typedef struct {
     reporter *reporter;
     const devices *devices;
     bool keep_data;
-    bool complete; /* every open task is known, since a reset was seen */
+    bool complete;         /* every open task is known, since a reset was seen */
+    const char *lost_some; /* why tasks may be open that this table lacks; or NULL */
     uint64_t numbered;
     size_t open_count;
     size_t kept_bytes;
@@ -82,10 +98,14 @@ task *tasks_adopt(tasks *self, nexus key, uint64_t begin_ps, const scs_agreement
 /* The target has reconnected for a task that is not open. */
 void tasks_report_stray(tasks *self, nexus key, uint64_t time_ps);
 /* A placeholder for the status of a management function; NULL if the nexus is in use. */
-task *tasks_begin_management(tasks *self, nexus key, uint64_t begin_ps);
+task *tasks_begin_management(tasks *self, nexus key, uint8_t function, uint64_t begin_ps);
 void tasks_end(tasks *self, task *item, scs_ending ending, uint64_t time_ps);
 /* Ends every task that fits the key; its unknown parts fit all. */
 void tasks_end_all(tasks *self, nexus key, scs_ending ending, uint64_t time_ps);
+/* The target may have dropped the tasks that fit the key, so their nexuses may be used again. */
+void tasks_may_be_gone(tasks *self, nexus key);
+/* The recording may have missed or misread anything of the tasks that fit the key. */
+void tasks_doubt(tasks *self, nexus key, const char *reason);
 /* Frees the tasks without a word. */
 void tasks_discard(tasks *self);
 void tasks_select(tasks *self, task *item);
@@ -107,6 +127,10 @@ void task_free_data(tasks *self, task *item);
 /* command.c */
 /* Its CDB is known: names it and gives SCS_EVENT_COMMAND_BEGIN, once. */
 void task_announce(tasks *self, task *item);
+/* Its data may be wrong. `reason` is a constant; the first one is kept. */
+void task_mark_suspect(task *item, const char *reason);
+/* So may anything else about it, and no device is blamed for it. */
+void task_doubt(task *item, const char *reason);
 /* Judges it and gives SCS_EVENT_COMMAND. */
 void task_conclude(tasks *self, task *item, scs_ending ending, uint64_t time_ps);
 /* Brings item->command up to date, and makes an event of it. */

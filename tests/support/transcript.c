@@ -65,11 +65,18 @@ void transcript_add(void *context, const scs_event *event)
     if (event->type != SCS_EVENT_PHASE && event->type != SCS_EVENT_DATA) {
         ADD(self->events, "%s\n", scs_event_describe(event, text, sizeof text));
     }
+    self->managements += scs_event_manages_tasks(event);
     if (event->type == SCS_EVENT_COMMAND) {
         add_command(self, event->command);
+        if (event->command->data_suspect) {
+            ADD(self->reasons, "%s\n", event->command->suspect_reason);
+        }
     } else if (event->type == SCS_EVENT_FINDING) {
-        ADD(self->findings, "%s:%s ", scs_severity_name(event->finding->severity),
-            scs_rule_describe(event->finding->rule)->name);
+        const char *rule = scs_rule_describe(event->finding->rule)->name;
+        ADD(self->findings, "%s:%s ", scs_severity_name(event->finding->severity), rule);
+        if (event->finding->severity != SCS_NOTE) {
+            ADD(self->alarms, "%s:%s ", scs_fault_name(event->finding->fault), rule);
+        }
     } else if (event->type == SCS_EVENT_MESSAGE) {
         scs_message_walk(event->message, &visitor);
     } else if (event->type == SCS_EVENT_IU) {
@@ -86,6 +93,34 @@ static bool take_word(char **step, const char *word)
     }
     *step += length;
     return true;
+}
+
+/* Bit by bit, so as to share nothing with the decoder's. */
+static uint32_t crc_of(const uint8_t *bytes, size_t length)
+{
+    uint32_t crc = UINT32_MAX;
+    for (size_t bit = 0; bit < 8 * length; bit++) {
+        crc = crc >> 1 ^ ((crc ^ (uint32_t)bytes[bit / 8] >> bit % 8) & 1 ? 0xedb88320 : 0);
+    }
+    return ~crc;
+}
+
+static uint32_t read_bytes(char *step, uint8_t *bytes, size_t size)
+{
+    size_t length = 0;
+    for (char after = '['; after != '\0';) {
+        char *end = step + strcspn(step, "[]");
+        after = *end;
+        *end = '\0';
+        size_t count = harness_hex(step, bytes + length, size - 4 - length);
+        uint32_t crc = crc_of(bytes + length, count);
+        length += count;
+        for (int i = 0; after == ']' && i < 4; i++) {
+            bytes[length++] = (uint8_t)(crc >> 8 * i);
+        }
+        step = end + 1;
+    }
+    return (uint32_t)length;
 }
 
 static scs_record read_step(char *step, uint8_t *bytes, size_t size)
@@ -115,24 +150,32 @@ static scs_record read_step(char *step, uint8_t *bytes, size_t size)
         REQUIRE(kind < sizeof kinds / sizeof kinds[0]);
     }
     scs_record record = {.phase = kinds[kind].phase,
-                         .flags = SCS_RECORD_ANSWERED,
+                         .flags =
+                             scs_phase_is_transfer(kinds[kind].phase) ? 0 : SCS_RECORD_ANSWERED,
                          .duration_ps = SCS_US,
-                         .initiator = 7,
-                         .target = 3,
                          .clocking = kinds[kind].clocking,
                          .bytes = bytes};
     record.width = take_word(&step, "wide") || record.clocking == SCS_CLOCK_DT ? 2 : 1;
     record.flags |= take_word(&step, "atn") ? SCS_RECORD_ATN : 0;
     record.flags |= take_word(&step, "parity") ? SCS_RECORD_PARITY_ERROR : 0;
     record.flags |= take_word(&step, "more") ? SCS_RECORD_MORE : 0;
+    record.flags |= take_word(&step, "last") ? SCS_RECORD_P_CRCA_KNOWN | SCS_RECORD_P_CRCA : 0;
+    record.flags |= take_word(&step, "midstream") ? SCS_RECORD_P_CRCA_KNOWN : 0;
+    record.flags &= take_word(&step, "unanswered") ? ~SCS_RECORD_ANSWERED : ~0;
+    if (take_word(&step, "doubt")) {
+        scs_record_set_doubt(&record, SCS_DOUBT_NOISE);
+    }
+    if (take_word(&step, "ids=")) {
+        record.ids = (uint32_t)strtoul(step, &step, 16);
+    }
     if (take_word(&step, "crc=")) {
         record.crc_length = (uint8_t)strtoul(step, &step, 10);
     }
-    record.length = (uint32_t)harness_hex(step, bytes, size);
+    record.length = read_bytes(step, bytes, size);
     return record;
 }
 
-static void feed(transcript *self, scs_analyzer *analyzer, scs_record record, size_t piece)
+static void feed(scs_status *failure, scs_analyzer *analyzer, scs_record record, size_t piece)
 {
     bool has_units = scs_phase_is_data(record.phase) && record.phase >= SCS_PHASE_DT_DATA_OUT;
     do {
@@ -142,38 +185,83 @@ static void feed(transcript *self, scs_analyzer *analyzer, scs_record record, si
             part.flags |= SCS_RECORD_MORE;
         }
         scs_status status = scs_analyzer_feed(analyzer, &part);
-        self->status = status != SCS_OK ? status : self->status;
+        *failure = status != SCS_OK ? status : *failure;
         record.flags |= SCS_RECORD_CONTINUED;
         record.bytes += part.length;
         record.length -= part.length;
     } while (record.length > 0);
 }
 
-const transcript *transcript_play(const char *script, size_t piece)
+scs_status transcript_feed(const char *script, size_t piece, scs_event_fn on_event, void *context)
 {
-    static transcript self;
     static char steps[16384];
-    memset(&self, 0, sizeof self);
     REQUIRE(strlen(script) < sizeof steps);
     snprintf(steps, sizeof steps, "%s", script);
     scs_analyzer *analyzer =
-        scs_analyzer_new(&(scs_analyzer_config){.keep_data = true}, transcript_add, &self);
+        scs_analyzer_new(&(scs_analyzer_config){.keep_data = true}, on_event, context);
     if (!analyzer) {
-        self.status = SCS_NO_MEMORY;
-        return &self;
+        return SCS_NO_MEMORY;
     }
+    scs_status status = SCS_OK;
     uint64_t time_ps = 0;
     bool continued = false;
+    int initiator = 7;
+    int target = 3;
     char *rest = NULL;
     for (char *step = strtok_r(steps, ";", &rest); step; step = strtok_r(NULL, ";", &rest)) {
         uint8_t bytes[1024];
+        if (take_word(&step, "between")) {
+            initiator = (int)strtol(step, &step, 10);
+            target = (int)strtol(step, &step, 10);
+        }
         scs_record record = read_step(step, bytes, sizeof bytes);
+        record.initiator = initiator;
+        record.target = target;
         record.time_ps = time_ps += 2 * SCS_US;
         record.flags |= continued ? SCS_RECORD_CONTINUED : 0;
         continued = (record.flags & SCS_RECORD_MORE) != 0;
-        feed(&self, analyzer, record, piece);
+        feed(&status, analyzer, record, piece);
     }
     scs_analyzer_finish(analyzer);
     scs_analyzer_free(analyzer);
+    return status;
+}
+
+const transcript *transcript_play(const char *script, size_t piece)
+{
+    static transcript self;
+    memset(&self, 0, sizeof self);
+    self.status = transcript_feed(script, piece, transcript_add, &self);
     return &self;
+}
+
+static const transcript *play_choice(const char *script, bool second)
+{
+    static char chosen[16384];
+    size_t length = 0;
+    bool copying = true;
+    REQUIRE(strlen(script) < sizeof chosen);
+    for (const char *at = script; *at; at++) {
+        if (strchr("<|>", *at)) {
+            copying = *at == '>' || (*at == '|') == second;
+        } else if (copying) {
+            chosen[length++] = *at;
+        }
+    }
+    chosen[length] = '\0';
+    return transcript_play(chosen, 0);
+}
+
+void transcript_trips(const char *alarm, const char *script)
+{
+    const transcript *seen = play_choice(script, false);
+    bool trips = strstr(seen->alarms, alarm) != NULL;
+    EXPECT_CONTAINS(seen->alarms, alarm);
+    seen = play_choice(script, true);
+    bool misses = strstr(seen->alarms, strchr(alarm, ':')) == NULL;
+    CU_ASSERT(misses);
+    if (!trips || !misses) {
+        fprintf(stderr, "%s%s in: %s\n", alarm, trips ? "also in the near miss" : "missing",
+                script);
+    }
 }

@@ -179,6 +179,7 @@ static void count_event(void *context, const scs_event *event)
 {
     unsigned *counts = context;
     counts[0] += event->type == SCS_EVENT_COMMAND;
+    counts[2] += event->type == SCS_EVENT_FINDING && event->finding->fault == SCS_FAULT_TARGET;
     counts[1] +=
         event->type == SCS_EVENT_FINDING && event->finding->rule == SCS_RULE_LIMIT_EXCEEDED;
 }
@@ -193,9 +194,16 @@ static void feed(scs_analyzer *analyzer, scs_phase phase, int target, const uint
 
 static void past_the_limit_the_oldest_task_is_given_up(void)
 {
-    unsigned counts[2] = {0};
+    unsigned counts[3] = {0};
     scs_analyzer *analyzer = scs_analyzer_new(NULL, count_event, counts);
     REQUIRE(analyzer);
+    /* The first nexus has been used before, so the analyzer knows that it ended. */
+    feed(analyzer, SCS_PHASE_SELECTION, 3, NULL, 0);
+    feed(analyzer, SCS_PHASE_MESSAGE_OUT, 3, (const uint8_t[]){0xc0, 0x20, 0x00}, 3);
+    feed(analyzer, SCS_PHASE_COMMAND, 3, (const uint8_t[6]){0}, 6);
+    feed(analyzer, SCS_PHASE_STATUS, 3, (const uint8_t[]){0x00}, 1);
+    feed(analyzer, SCS_PHASE_MESSAGE_IN, 3, (const uint8_t[]){0x00}, 1);
+    counts[0] = 0;
     for (unsigned i = 0; i < SCS_MAX_OPEN_TASKS + 3; i++) {
         const uint8_t messages[] = {(uint8_t)(0xc0 | i >> 8), 0x20, (uint8_t)i};
         feed(analyzer, SCS_PHASE_SELECTION, 3, NULL, 0);
@@ -205,8 +213,12 @@ static void past_the_limit_the_oldest_task_is_given_up(void)
     }
     EXPECT_INT(counts[0], 3);
     EXPECT_INT(counts[1], 3);
+    feed(analyzer, SCS_PHASE_RESELECTION, 3, NULL, 0);
+    feed(analyzer, SCS_PHASE_MESSAGE_IN, 3, (const uint8_t[]){0x80, 0x20, 0x00}, 3);
+    feed(analyzer, SCS_PHASE_STATUS, 3, (const uint8_t[]){0x00}, 1);
     scs_analyzer_finish(analyzer);
-    EXPECT_INT(counts[0], SCS_MAX_OPEN_TASKS + 3);
+    EXPECT_INT(counts[0], SCS_MAX_OPEN_TASKS + 4);
+    EXPECT_INT(counts[2], 0);
     scs_analyzer_free(analyzer);
 }
 

@@ -88,6 +88,35 @@ static void one_stream_l_q_stands_for_several_data_ius(void)
     }
 }
 
+static void p_crca_ends_a_read_stream_whatever_the_bytes_look_like(void)
+{
+    /* The second unit's data is a good status L_Q, less its CRC. */
+    const transcript *seen = transcript_play(
+        SPI_ASK
+        "more midstream [05 00 1234 0005000000000000 00 000014 00 00 0000] ["
+        "b1b2b3b4b5b6b7b8b9b0 b1b2b3b4b5b6b7b8b9b0]" SPI_GOOD
+        "[c1c2c3c4c5c6c7c8c9c0 c1c2c3c4c5c6c7c8c9c0];"
+        "dtin more last [d1d2d3d4d5d6d7d8d9d0 d1d2d3d4d5d6d7d8d9d0]; dtin midstream " SPI_GOOD
+        "; free",
+        0);
+    EXPECT_CONTAINS(seen->events, "80 bytes in, GOOD");
+    /* And a damaged L_Q after the last unit is no data. */
+    seen = transcript_play(
+        SPI_ASK "more midstream " SPI_STREAM_L_Q "[b1b20000] b3b4; dtin more last 0000 a468d4ec;"
+                "dtin midstream 08 00 1234 0005000000000000 00 000000 00 00 0000 674804c1; free",
+        0);
+    EXPECT_CONTAINS(seen->commands, " in:b1b2b3b4 cut-off");
+    EXPECT_TEXT(seen->alarms, "target:crc ");
+}
+
+static void task_management_is_told_from_other_events(void)
+{
+    EXPECT_INT(transcript_play(SPI_ASK SPI_GOOD "; free", 0)->managements, 0);
+    EXPECT_INT(transcript_play("select; dtout " SPI_LAST SPI_ABORT, 0)->managements, 1);
+    EXPECT_INT(transcript_play("select; iuout " DRAFT_LAST DRAFT_TERMINATE, 0)->managements, 1);
+    EXPECT_INT(transcript_play("select atn; msgout 80 08 06; msgin 06", 0)->managements, 1);
+}
+
 static void ratified_status_has_failures_then_sense(void)
 {
     const transcript *seen = transcript_play(SPI_ASK SPI_STATUS_L_Q SPI_STATUS "; free", 0);
@@ -254,6 +283,8 @@ static void a_data_group_must_end_in_its_pcrc(void)
 }
 
 TEST_MAIN(TEST(ratified_l_q_and_command), TEST(ratified_long_cdb),
+          TEST(p_crca_ends_a_read_stream_whatever_the_bytes_look_like),
+          TEST(task_management_is_told_from_other_events),
           TEST(ratified_data_loses_its_pad_and_interval_crcs),
           TEST(one_stream_l_q_stands_for_several_data_ius),
           TEST(ratified_status_has_failures_then_sense), TEST(task_management_ends_its_victim_only),
