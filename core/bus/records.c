@@ -89,16 +89,6 @@ static void mark(scs_bus *bus, const uint64_t *times, size_t count, scs_record *
     }
 }
 
-static void follow_messages(scs_bus *bus, const scs_record *record)
-{
-    for (uint32_t i = 0; i < record->length; i++) {
-        if (framer_add(&bus->framer, record->bytes[i])) {
-            negotiator_message(&bus->negotiator, scs_phase_is_in(record->phase), bus->framer.bytes,
-                               bus->framer.length);
-        }
-    }
-}
-
 /* Gives words [first, first + count) as a record. end_ps is 0 if the phase goes on. */
 static void give_words(scs_bus *bus, size_t first, size_t count, size_t trailer, uint64_t end_ps)
 {
@@ -133,9 +123,7 @@ static void give_words(scs_bus *bus, size_t first, size_t count, size_t trailer,
     phase->transfers += count;
     phase->continued = true;
     record_give(bus, &record);
-    if (record.phase >= SCS_PHASE_MESSAGE_OUT) {
-        follow_messages(bus, &record);
-    }
+    negotiator_follow(&bus->negotiator, &bus->framer, &record);
 }
 
 /* Gives the first `count` words, a record for each data group. */
