@@ -1,5 +1,5 @@
-/* What the receiver tells the user of its decision. */
-#include "wiring/infer/decide.h"
+#include "wiring/describe.h"
+
 #include "wiring/sets.h"
 
 static void describe_origin(const scs_wiring *wiring, text_line *out)
@@ -36,8 +36,10 @@ static void describe_polarity(const scs_wiring *wiring, const char *name, uint64
     }
 }
 
-static void describe_summary(const wiring_plan *plan, const scs_wiring *wiring, text_line *out)
+static void describe_summary(const wiring_plan *plan, const wiring_decision *decision,
+                             text_line *out)
 {
+    const scs_wiring *wiring = &decision->wiring;
     uint64_t usual = MAIN_LINES | LOW_BYTE | SCS_BIT(SCS_DBP) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST);
     describe_origin(wiring, out);
     describe_polarity(wiring, ": control", SCS_CONTROL_LINES, out);
@@ -46,7 +48,7 @@ static void describe_summary(const wiring_plan *plan, const scs_wiring *wiring, 
         text_add(out, "; no ");
         wording_lines(out, usual & ~wiring->lines);
     }
-    uint64_t ignored = plan->recorded & ~scs_wiring_channels(wiring, ALL_LINES);
+    uint64_t ignored = plan->recorded & ~wiring_decision_channels(decision);
     if (set_size(ignored) > 8) {
         text_add(out, "; ignoring %d other channels", set_size(ignored));
     } else if (ignored != 0) {
@@ -89,10 +91,17 @@ static void describe_conflicts(const wiring_plan *plan, const wiring_decision *d
 void wiring_describe(const wiring_plan *plan, const wiring_decision *decision, text_line *out)
 {
     const scs_wiring *wiring = &decision->wiring;
-    describe_summary(plan, wiring, out);
+    describe_summary(plan, decision, out);
     if (wiring->inferred != 0) {
         text_add(out, "inferred: ");
         wording_map(out, plan->names, wiring, wiring->inferred);
+        text_add(out, "\n");
+    }
+    if (decision->pair.out.lines != 0) {
+        text_add(out, "data in two vectors: DB0 is ");
+        wording_channels(out, plan->names, wiring_bit(wiring, SCS_DB0));
+        text_add(out, " while I/O is asserted, else ");
+        wording_channels(out, plan->names, wiring_bit(&decision->pair.out, SCS_DB0));
         text_add(out, "\n");
     }
     /* A unit of 1 ns or less is a simulator's, or no limit to anything on the bus. */
@@ -122,8 +131,10 @@ void wiring_describe(const wiring_plan *plan, const wiring_decision *decision, t
     describe_conflicts(plan, decision, out);
 }
 
-void wiring_describe_failure(const wiring_plan *plan, const scs_wiring *found, text_line *out)
+void wiring_describe_failure(const wiring_plan *plan, const wiring_decision *decision,
+                             text_line *out)
 {
+    const scs_wiring *found = &decision->wiring;
     uint64_t missing = (PHASE_LINES | SCS_BIT(SCS_BSY)) & ~found->lines;
     text_add(out, "the lines of the bus were not found: missing ");
     wording_lines(out, missing);
@@ -133,4 +144,37 @@ void wiring_describe_failure(const wiring_plan *plan, const scs_wiring *found, t
     text_add(out, plan->recorded != 0 ? "; the channels are " : "; there are no channels");
     wording_channels(out, plan->names, plan->recorded);
     text_add(out, "; name them after their lines, or give --map");
+}
+
+static void describe_entry(const wiring_plan *plan, const scs_wiring *wiring, int line,
+                           const char *side, int channel, text_line *out)
+{
+    text_add(out, "%-4s%s = ", scs_line_name(line), side);
+    wording_map_channel(out, plan->names, channel);
+    if (!set_has(wiring->doubtful_polarity, line)) {
+        text_add(out, set_has(wiring->active_high, line) ? " high" : " low");
+    }
+    text_add(out, set_has(wiring->doubtful | wiring->contradicted, line) ? " guessed\n" : "\n");
+}
+
+void wiring_describe_as_map(const wiring_plan *plan, const wiring_decision *decision,
+                            text_line *out)
+{
+    const scs_wiring *wiring = &decision->wiring;
+    text_add(out, "# For scsiscope --map: line = channel, and the level at which it is asserted\n");
+    if (((wiring->doubtful | wiring->contradicted) & wiring->lines) != 0) {
+        text_add(out,
+                 "# Check the probe of each line that is \"guessed\", and then delete that word\n");
+    }
+    for (uint64_t left = wiring->lines; left != 0;) {
+        int line = set_take(&left);
+        bool paired = set_has(decision->pair.out.lines, line);
+        describe_entry(plan, wiring, line, paired ? " in " : "", wiring->channel[line], out);
+        if (paired) {
+            describe_entry(plan, wiring, line, " out", decision->pair.out.channel[line], out);
+        }
+    }
+    for (uint64_t left = plan->barred; left != 0;) {
+        text_add(out, "%-4s = none\n", scs_line_name(set_take(&left)));
+    }
 }

@@ -3,21 +3,17 @@
 #include <string.h>
 #include <strings.h>
 
+#include "wiring/map_text.h"
+#include "wiring/names.h"
 #include "wiring/plan.h"
 #include "wiring/sets.h"
-
-typedef struct {
-    const char *start;
-    size_t length;
-} span;
 
 typedef struct {
     wiring_plan *plan;
     text_line *error;
     const char *file; /* or NULL */
     bool polarity_only;
-    unsigned line_number; /* 0 if the text is a single line */
-    span entry;
+    map_entry entry;
     uint64_t singled_out; /* lines with a polarity of their own, which a group's does not undo */
     bool bar_others;
 } map_reader;
@@ -29,66 +25,19 @@ typedef struct {
 } range;
 
 typedef enum { LEVEL_NONE, LEVEL_AUTO, LEVEL_LOW, LEVEL_HIGH } level;
-
-/* The length of the blank at this place: ASCII, a no-break space or a byte-order mark. */
-static size_t blank_at(const char *text, size_t length)
-{
-    static const char *const blanks[] = {" ", "\t", "\xc2\xa0", "\xef\xbb\xbf", "\x1a"};
-    for (size_t i = 0; i < sizeof blanks / sizeof blanks[0]; i++) {
-        size_t size = strlen(blanks[i]);
-        if (size <= length && memcmp(text, blanks[i], size) == 0) {
-            return size;
-        }
-    }
-    return 0;
-}
-
-static span trimmed(const char *start, size_t length)
-{
-    for (size_t blank; (blank = blank_at(start, length)) != 0; length -= blank) {
-        start += blank;
-    }
-    size_t end = 0;
-    for (size_t i = 0; i < length;) {
-        size_t blank = blank_at(start + i, length - i);
-        i += blank != 0 ? blank : 1;
-        end = blank != 0 ? end : i;
-    }
-    return (span){start, end};
-}
-
-static span before(span text, size_t place)
-{
-    return trimmed(text.start, place);
-}
-
-static span after(span text, size_t place)
-{
-    return trimmed(text.start + place + 1, text.length - place - 1);
-}
-
-static span unquoted(span text)
-{
-    bool quoted = text.length >= 2 && text.start[0] == '"' && text.start[text.length - 1] == '"';
-    return quoted ? trimmed(text.start + 1, text.length - 2) : text;
-}
-
-static bool is_word(span text, const char *word)
-{
-    return text.length == strlen(word) && strncasecmp(text.start, word, text.length) == 0;
-}
+static const char *const level_words[] = {"", "auto", "low", "high"};
 
 /* Starts the message; the caller adds the cause. */
 static text_line *complaint(const map_reader *reader)
 {
     const char *kind = reader->polarity_only ? "polarity" : "map";
     text_add(reader->error, "%s", reader->file != NULL ? reader->file : kind);
-    if (reader->line_number != 0) {
+    if (reader->entry.line_number != 0) {
         text_add(reader->error, "%s line %u", reader->file != NULL ? ":" : ",",
-                 reader->line_number);
+                 reader->entry.line_number);
     }
     text_add(reader->error, ": \"");
-    wording_quote(reader->error, reader->entry.start, reader->entry.length);
+    wording_quote(reader->error, reader->entry.whole.start, reader->entry.whole.length);
     text_add(reader->error, "\": ");
     return reader->error;
 }
@@ -99,18 +48,17 @@ static bool refuse(const map_reader *reader, const char *cause)
     return false;
 }
 
-static level level_named(span text)
+static level level_named(piece text)
 {
     if (text.length > 7 && strncasecmp(text.start, "active", 6) == 0) {
-        text = after(text, 6);
+        text = piece_after(text, 6);
     }
-    if (is_word(text, "auto")) {
-        return LEVEL_AUTO;
+    for (level active = LEVEL_AUTO; active <= LEVEL_HIGH; active++) {
+        if (piece_is(text, level_words[active])) {
+            return active;
+        }
     }
-    if (is_word(text, "low")) {
-        return LEVEL_LOW;
-    }
-    return is_word(text, "high") ? LEVEL_HIGH : LEVEL_NONE;
+    return LEVEL_NONE;
 }
 
 static void set_polarity(wiring_plan *plan, uint64_t lines, level active)
@@ -120,21 +68,21 @@ static void set_polarity(wiring_plan *plan, uint64_t lines, level active)
     plan->given.active_high |= active == LEVEL_HIGH ? lines : 0;
 }
 
-static uint64_t group_named(span text)
+static uint64_t group_named(piece text)
 {
-    if (is_word(text, "control")) {
+    if (piece_is(text, "control")) {
         return SCS_CONTROL_LINES;
     }
-    if (is_word(text, "data")) {
+    if (piece_is(text, "data")) {
         return BYTE_LINES;
     }
-    return is_word(text, "polarity") || is_word(text, "all") ? ALL_LINES : 0;
+    return piece_is(text, "polarity") || piece_is(text, "all") ? ALL_LINES : 0;
 }
 
 /* Each finder returns the set of what the text may stand for. */
-typedef uint64_t (*finder)(const wiring_plan *plan, span text);
+typedef uint64_t (*finder)(const wiring_plan *plan, piece text);
 
-static uint64_t find_line(const wiring_plan *plan, span text)
+static uint64_t find_line(const wiring_plan *plan, piece text)
 {
     (void)plan;
     char name[32];
@@ -145,7 +93,7 @@ static uint64_t find_line(const wiring_plan *plan, span text)
     return set_of(scs_line_named(name));
 }
 
-static uint64_t find_numbered_channel(const wiring_plan *plan, span text)
+static uint64_t find_numbered_channel(const wiring_plan *plan, piece text)
 {
     size_t first = text.length > 0 && text.start[0] == '@' ? 1 : 0;
     int number = 0;
@@ -158,38 +106,56 @@ static uint64_t find_numbered_channel(const wiring_plan *plan, span text)
     return text.length > first && number < SCS_MAX_CHANNELS ? SCS_BIT(number) & plan->recorded : 0;
 }
 
-static uint64_t find_channel(const wiring_plan *plan, span text)
+static uint64_t find_channel(const wiring_plan *plan, piece text)
 {
     uint64_t numbered = find_numbered_channel(plan, text);
     if (numbered != 0 && text.start[0] == '@') {
         return numbered;
     }
-    text = unquoted(text);
-    uint64_t exact = 0;
-    uint64_t any_case = 0;
-    for (uint64_t left = text.length > 0 ? plan->recorded : 0; left != 0;) {
+    text = piece_unquoted(text);
+    uint64_t found[3] = {0, 0, 0}; /* exactly, in another letter case, by the end of its path */
+    for (uint64_t left = plan->recorded; left != 0;) {
         int channel = set_take(&left);
-        span name = trimmed(plan->names[channel], strlen(plan->names[channel]));
-        if (name.length == text.length && strncasecmp(name.start, text.start, name.length) == 0) {
-            any_case |= SCS_BIT(channel);
-            exact |= memcmp(name.start, text.start, name.length) == 0 ? SCS_BIT(channel) : 0;
+        piece name = piece_trimmed(plan->names[channel], strlen(plan->names[channel]));
+        if (piece_ends_path(text, name)) {
+            found[name.length > text.length ? 2
+                                            : memcmp(name.start, text.start, name.length) != 0] |=
+                SCS_BIT(channel);
         }
     }
-    if (exact != 0) {
-        return exact;
+    uint64_t whole = found[0] != 0 ? found[0] : found[1];
+    return whole != 0 ? whole : (found[2] != 0 ? found[2] : numbered);
+}
+
+/* Gives the channels of bit 0. "din[7:0]" is "din". */
+static uint64_t find_vector(const wiring_plan *plan, piece text)
+{
+    uint64_t found[2] = {0, 0}; /* by its whole name, by the end of its path */
+    text = piece_unquoted(text);
+    const char *index = memchr(text.start, '[', text.length);
+    if (index != NULL && text.length > 3 && memcmp(text.start + text.length - 3, ":0]", 3) == 0) {
+        text = piece_before(text, (size_t)(index - text.start));
     }
-    return any_case != 0 ? any_case : numbered;
+    for (uint64_t left = plan->recorded; left != 0;) {
+        int channel = set_take(&left);
+        size_t length;
+        if (name_read_bit(plan->names[channel], &length) == 0) {
+            piece stem = piece_trimmed(plan->names[channel], length);
+            found[stem.length > text.length] |= piece_ends_path(text, stem) ? SCS_BIT(channel) : 0;
+        }
+    }
+    return found[found[0] == 0];
 }
 
 /* "A-B" or "A..B". */
-static bool find_range(const wiring_plan *plan, span text, finder find, range *found)
+static bool find_range(const wiring_plan *plan, piece text, finder find, range *found)
 {
     enum { LONGEST_RANGE = 256 };
     for (size_t i = 1; i + 1 < text.length && text.length <= LONGEST_RANGE; i++) {
         bool dots = text.start[i] == '.' && text.start[i + 1] == '.';
         if (text.start[i] == '-' || dots) {
-            uint64_t first = find(plan, before(text, i));
-            uint64_t last = find(plan, after(text, dots ? i + 1 : i));
+            uint64_t first = find(plan, piece_before(text, i));
+            uint64_t last = find(plan, piece_after(text, dots ? i + 1 : i));
             if (set_size(first) == 1 && set_size(last) == 1) {
                 *found = (range){set_first(first), set_first(last)};
                 return true;
@@ -220,7 +186,7 @@ static uint64_t range_set(range members)
     return set;
 }
 
-static bool read_lines(const map_reader *reader, span text, range *lines)
+static bool read_lines(const map_reader *reader, piece text, range *lines)
 {
     if (find_range(reader->plan, text, find_line, lines)) {
         return (lines->first < SCS_DBP && lines->last < SCS_DBP) ||
@@ -233,35 +199,42 @@ static bool read_lines(const map_reader *reader, span text, range *lines)
                           "RST, IO, CD, MSG, REQ, ACK, REQQ and ACKQ");
 }
 
-static bool read_channels(const map_reader *reader, span text, range *channels)
+static bool read_channels(const map_reader *reader, piece text, name_vector *channels)
 {
     const wiring_plan *plan = reader->plan;
-    uint64_t found = find_channel(plan, text);
-    *channels = (range){set_first(found), set_first(found)};
+    uint64_t single = find_channel(plan, text);
+    uint64_t found = single != 0 ? single : find_vector(plan, text);
+    range run = {set_first(found), set_first(found)};
     if (set_size(found) > 1) {
         text_add(complaint(reader),
-                 "%d channels have that name; give one by its number, such as @%d", set_size(found),
-                 set_first(found));
+                 "%d channels have that name; give one by its number, such as @%d, or its path",
+                 set_size(found), set_first(found));
         return false;
     }
-    if (found == 0 && !find_range(plan, text, find_channel, channels)) {
+    if (found == 0 && !find_range(plan, text, find_channel, &run)) {
         text_add(complaint(reader), "no such channel; the channels are ");
         wording_channels(reader->error, plan->names, plan->recorded);
         return false;
     }
+    for (channels->width = 0; channels->width < range_size(run); channels->width++) {
+        channels->channel[channels->width] = range_at(run, channels->width);
+    }
+    if (found != single) {
+        *channels = name_vector_at(plan->names, plan->recorded, run.first);
+    }
     return true;
 }
 
-static bool connect_line(const map_reader *reader, int line, int channel)
+/* `side` is the plan's wiring, or the other half of its pair. */
+static bool connect_line(const map_reader *reader, scs_wiring *side, int line, int channel)
 {
-    scs_wiring *given = &reader->plan->given;
     if (!set_has(reader->plan->recorded, channel)) {
         text_add(complaint(reader), "channel %d was not recorded", channel);
         return false;
     }
-    for (uint64_t left = given->lines | reader->plan->barred; left != 0;) {
+    for (uint64_t left = side->lines | reader->plan->barred; left != 0;) {
         int other = set_take(&left);
-        bool same_channel = wiring_bit(given, other) == SCS_BIT(channel);
+        bool same_channel = wiring_bit(side, other) == SCS_BIT(channel);
         if (same_channel != (other == line)) {
             text_add(complaint(reader),
                      same_channel ? "that channel is already %s" : "%s is given twice",
@@ -269,136 +242,132 @@ static bool connect_line(const map_reader *reader, int line, int channel)
             return false;
         }
     }
-    wiring_connect(given, line, channel);
-    given->mapped |= SCS_BIT(line);
+    wiring_connect(side, line, channel);
+    side->mapped |= SCS_BIT(line);
     return true;
 }
 
 /* Takes "low" or "active high" from the end of the value, unless a channel is called that. */
-static level take_level(const wiring_plan *plan, span *value)
+static level take_level(const wiring_plan *plan, piece *value)
 {
-    if (find_channel(plan, *value) != 0) {
-        return LEVEL_NONE;
-    }
-    for (size_t i = 0; i < value->length; i++) {
-        if (i == 0 || blank_at(value->start + i, value->length - i) != 0) {
-            level active = level_named(trimmed(value->start + i, value->length - i));
-            if (active != LEVEL_NONE) {
-                *value = before(*value, i);
-                return active;
-            }
+    for (size_t i = find_channel(plan, *value) != 0 ? value->length : 0; i < value->length; i++) {
+        piece rest = piece_before(*value, i);
+        level active = level_named(piece_trimmed(value->start + i, value->length - i));
+        if (active != LEVEL_NONE && (i == 0 || rest.length < i)) {
+            *value = rest;
+            return active;
         }
     }
     return LEVEL_NONE;
 }
 
-static bool read_assignment(map_reader *reader, range lines, span value)
+/* Release 0.1 wrote its doubt as a comment. */
+static bool take_guess(const map_reader *reader, piece *value)
+{
+    return (find_channel(reader->plan, *value) == 0 && piece_drop(value, "guessed")) ||
+           piece_is(reader->entry.comment, "# in doubt");
+}
+
+/* With `as_many`, the lines are the first of those that there are channels for. */
+static bool read_assignment(map_reader *reader, scs_wiring *side, range lines, bool as_many)
 {
     wiring_plan *plan = reader->plan;
-    uint64_t set = range_set(lines);
+    piece value = reader->entry.value;
+    bool guessed = take_guess(reader, &value);
     level active = take_level(plan, &value);
     if (reader->polarity_only && (active == LEVEL_NONE || value.length > 0)) {
         return refuse(reader, "expected low, high or auto");
     }
-    if (active != LEVEL_NONE) {
-        set_polarity(plan, set, active);
-        reader->singled_out |= set;
+    if (active != LEVEL_NONE && !piece_is(reader->entry.comment, "# polarity in doubt")) {
+        set_polarity(plan, range_set(lines), active);
+        reader->singled_out |= range_set(lines);
     }
     if (value.length == 0) {
         return active != LEVEL_NONE || refuse(reader, "the channel is missing");
     }
-    if (is_word(value, "none")) {
-        plan->barred |= set;
-        return (set & plan->given.lines) == 0 || refuse(reader, "the line is given twice");
+    if (piece_is(value, "none")) {
+        plan->barred |= range_set(lines);
+        return (range_set(lines) & plan->given.lines) == 0 ||
+               refuse(reader, "the line is given twice");
     }
-    range channels;
+    name_vector channels;
     if (!read_channels(reader, value, &channels)) {
         return false;
     }
-    if (range_size(lines) != range_size(channels)) {
+    if (as_many && lines.first == SCS_DB0 && channels.width < 8) {
+        return refuse(reader, "expected low, high, or a vector of at least 8 bits");
+    }
+    if (as_many) {
+        channels.width = lines.first == SCS_DB0 ? channels.width / 8 * 8 : channels.width;
+        channels.width = channels.width < range_size(lines) ? channels.width : range_size(lines);
+    } else if (range_size(lines) != channels.width) {
         return refuse(reader, "there must be as many channels as lines");
     }
-    for (int i = 0; i < range_size(lines); i++) {
-        if (!connect_line(reader, range_at(lines, i), range_at(channels, i))) {
+    for (int i = 0; i < channels.width; i++) {
+        plan->guessed |= guessed ? SCS_BIT(range_at(lines, i)) : 0;
+        if (!connect_line(reader, side, range_at(lines, i), channels.channel[i])) {
             return false;
         }
     }
     return true;
 }
 
-/* Where the key ends: at "=", else at ":" or a tab; the entry's length if nowhere. */
-static size_t key_length(span entry)
+/* Takes "in" or "out", and what joins it on, from the end of a key. Returns which half that is. */
+static scs_wiring *take_side(wiring_plan *plan, piece *key)
 {
-    for (const char *sign = "=:\t"; *sign != '\0'; sign++) {
-        const char *place = memchr(entry.start, *sign, entry.length);
-        if (place != NULL) {
-            return (size_t)(place - entry.start);
+    for (size_t i = 1; i < key->length; i++) {
+        bool out = piece_is(piece_after(*key, i), "out");
+        if (strchr("-_ ", key->start[i]) != NULL && (out || piece_is(piece_after(*key, i), "in"))) {
+            *key = piece_before(*key, i);
+            return out ? &plan->pair.out : &plan->given;
         }
     }
-    return entry.length;
+    return &plan->given;
 }
 
 static bool read_entry(map_reader *reader)
 {
     enum { LONGEST_ENTRY = 1024 };
-    span entry = reader->entry;
-    if (entry.length > LONGEST_ENTRY) {
+    piece key = reader->entry.key;
+    piece value = reader->entry.value;
+    if (reader->entry.whole.length > LONGEST_ENTRY) {
         return refuse(reader, "the entry is longer than 1024 bytes");
     }
-    size_t length = key_length(entry);
-    bool bare = length == entry.length;
-    span key = unquoted(before(entry, length));
-    span value = bare ? entry : after(entry, length);
+    bool bare = value.start == reader->entry.whole.start;
     uint64_t group = bare ? ALL_LINES : group_named(key);
-    if (group != 0) {
-        level active = level_named(unquoted(value));
-        if (active == LEVEL_NONE) {
-            return refuse(reader, bare && !reader->polarity_only
-                                      ? "expected LINE=CHANNEL, such as req=D8"
-                                      : "expected low, high or auto, as in control=low,data=high");
-        }
+    level active = level_named(piece_unquoted(value));
+    if (group != 0 && active != LEVEL_NONE) {
         /* A bare "auto" is the option's default, which must not undo a map's polarity. */
         set_polarity(reader->plan, bare && active == LEVEL_AUTO ? 0 : group & ~reader->singled_out,
                      active);
         return true;
     }
-    if (is_word(key, "others") && !reader->polarity_only) {
+    if (group != 0 && (group != BYTE_LINES || reader->polarity_only)) {
+        return refuse(reader, bare && !reader->polarity_only
+                                  ? "expected LINE=CHANNEL, such as req=D8"
+                                  : "expected low, high or auto, as in control=low,data=high");
+    }
+    if (piece_is(key, "others") && !reader->polarity_only) {
         reader->bar_others = true;
-        return is_word(value, "none") || refuse(reader, "expected others=none");
+        return piece_is(value, "none") || refuse(reader, "expected others=none");
+    }
+    scs_wiring *side = take_side(reader->plan, &key);
+    if (piece_is(key, "data") || piece_is(key, "db")) {
+        return read_assignment(reader, side, (range){SCS_DB0, SCS_DBP - 1}, true);
     }
     range lines;
-    return read_lines(reader, key, &lines) && read_assignment(reader, lines, value);
-}
-
-/* "#" opens a comment only at the start of a word, as names such as "ACK#" end in it. */
-static size_t entry_length(const char *text)
-{
-    bool quoted = false;
-    size_t i = 0;
-    for (; text[i] != '\0' && text[i] != '\n' && text[i] != '\r'; i++) {
-        quoted ^= text[i] == '"';
-        bool comment = text[i] == '#' && (i == 0 || text[i - 1] == ' ' || text[i - 1] == '\t');
-        if (!quoted && (comment || text[i] == ',' || text[i] == ';')) {
-            break;
-        }
-    }
-    return i;
+    return read_lines(reader, key, &lines) &&
+           (side == &reader->plan->given || lines.first < SCS_BSY ||
+            refuse(reader, "only data and parity have two directions")) &&
+           read_assignment(reader, side, lines, false);
 }
 
 static bool read_text(map_reader *reader, const char *text)
 {
-    text = trimmed(text, strlen(text)).start;
-    reader->line_number = strpbrk(text, "\r\n") != NULL ? 1 : 0;
-    while (*text != '\0') {
-        size_t length = entry_length(text);
-        reader->entry = trimmed(text, length);
-        if (reader->entry.length > 0 && !read_entry(reader)) {
+    for (reader->entry = (map_entry){text}; map_next_entry(&reader->entry);) {
+        if (!read_entry(reader)) {
             return false;
         }
-        text += length;
-        text += *text == '#' ? strcspn(text, "\r\n") : 0;
-        reader->line_number += *text == '\n' || (*text == '\r' && text[1] != '\n');
-        text += *text != '\0';
     }
     return true;
 }
@@ -406,11 +375,18 @@ static bool read_text(map_reader *reader, const char *text)
 bool wiring_plan_read_map(wiring_plan *plan, const char *text, const char *name, text_line *error)
 {
     map_reader reader = {.plan = plan, .error = error, .file = name};
-    bool good = read_text(&reader, text);
-    if (reader.bar_others) {
-        plan->barred = ALL_LINES & ~plan->given.lines;
+    if (!read_text(&reader, text)) {
+        return false;
     }
-    return good;
+    /* These may have been idle in the capture that the map was made from. */
+    plan->barred |= reader.bar_others ? ALL_LINES & ~plan->given.lines & ~SEL_ATN_RST : 0;
+    uint64_t lone = plan->pair.out.lines & ~plan->given.lines;
+    if (lone != 0) {
+        text_add(error, "%s: data-out needs data-in too; it is missing for ",
+                 name != NULL ? name : "map");
+        wording_lines(error, lone);
+    }
+    return lone == 0;
 }
 
 bool wiring_plan_read_polarity(wiring_plan *plan, const char *text, text_line *error)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "wiring/sets.h"
 
 enum { LONGEST_NAME = 48 };
 
@@ -29,8 +30,10 @@ static const char *const parity_stems[] = {"dbp",   "dp",   "dtp",   "par",     
 static const char *const default_stems[] = {"",    "d",     "ch",      "chan", "channel", "probe",
                                             "pin", "gpio",  "gp",      "a",    "b",       "p",
                                             "in",  "input", "digital", "dio",  "la",      "logic"};
-/* Words that say nothing of which line it is. Those for "active low" are not to be trusted. */
-static const char *const fillers[] = {"scsi", "sasi", "bus", "pin", "not", "inv", "bar", "low"};
+/* Words that say nothing of which line it is. Those for "active low" are not to be trusted;
+ * the last are what Vivado adds to a pin's net. */
+static const char *const fillers[] = {"scsi", "sasi", "bus",  "pin",  "not",   "inv",
+                                      "bar",  "low",  "ibuf", "obuf", "iobuf", "bufg"};
 static const char *const prefixes[] = {"", "n", "s", "ns", "scsi", "nscsi", "scsin", "sasi"};
 static const char *const suffixes[] = {"", "n", "l", "b", "i", "o", "in", "out", "ni", "no"};
 
@@ -217,4 +220,61 @@ name_meaning name_read(const char *name)
 int scs_line_named(const char *channel_name)
 {
     return channel_name != NULL ? name_read(channel_name).line : SCS_UNKNOWN;
+}
+
+static bool is_joint(char c)
+{
+    return c == '_' || c == '-' || c == ' ';
+}
+
+name_affixes name_read_affixes(const char *name)
+{
+    enum { LONGEST_SUFFIX = 12 };
+    size_t length = strlen(name);
+    name_affixes found = {name_read(name).line};
+    for (size_t suffix = 0; suffix <= LONGEST_SUFFIX && suffix < length; suffix++) {
+        size_t end = length - suffix;
+        for (size_t start = end > LONGEST_NAME ? end - LONGEST_NAME : 0;
+             found.line == SCS_UNKNOWN && start < end && (suffix == 0 || is_joint(name[end]));
+             start++) {
+            if (start == 0 || folded(name[start - 1]) == 0) {
+                found = (name_affixes){line_in(name + start, end - start), start, suffix};
+            }
+        }
+    }
+    return found.line != SCS_UNKNOWN ? found : (name_affixes){SCS_UNKNOWN};
+}
+
+int scs_line_after_prefix(const char *channel_name, size_t *prefix_length)
+{
+    name_affixes found = name_read_affixes(channel_name);
+    *prefix_length = found.prefix;
+    return found.line;
+}
+
+int name_read_bit(const char *name, size_t *stem)
+{
+    size_t length = strlen(name);
+    length -= length > 0 && strchr("])>", name[length - 1]) != NULL;
+    int bit = final_number(name, length, stem);
+    *stem -= *stem > 0 && strchr("[(<", name[*stem - 1]) != NULL;
+    return *stem > 0 ? bit : SCS_UNKNOWN;
+}
+
+name_vector name_vector_at(char *const *names, uint64_t channels, int first)
+{
+    name_vector vector = {.width = 0};
+    size_t stem;
+    bool more = name_read_bit(names[first], &stem) == 0;
+    for (int channel = first; more && vector.width < (int)COUNT_OF(vector.channel);) {
+        vector.channel[vector.width++] = channel;
+        more = false;
+        for (uint64_t left = channels; left != 0 && !more;) {
+            size_t other;
+            channel = set_take(&left);
+            more = name_read_bit(names[channel], &other) == vector.width && other == stem &&
+                   memcmp(names[channel], names[first], stem) == 0;
+        }
+    }
+    return vector;
 }

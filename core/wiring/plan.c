@@ -30,16 +30,60 @@ static scs_status copy_names(wiring_plan *plan, const scs_receiver_config *confi
     return SCS_OK;
 }
 
+static uint64_t mapped_channels(const wiring_plan *plan)
+{
+    return scs_wiring_channels(&plan->given, plan->given.mapped) |
+           scs_wiring_channels(&plan->pair.out, ALL_LINES);
+}
+
+static bool have_same_affixes(const char *a, name_affixes of_a, const char *b, name_affixes of_b)
+{
+    return of_a.line != SCS_UNKNOWN && of_b.line != SCS_UNKNOWN && of_a.prefix == of_b.prefix &&
+           memcmp(a, b, of_a.prefix) == 0 &&
+           strcmp(a + strlen(a) - of_a.suffix, b + strlen(b) - of_b.suffix) == 0;
+}
+
+/* Words such as "hd_" count for nothing if the first set of lines that suffices all have them. */
+static void read_names(const wiring_plan *plan, name_meaning names[SCS_MAX_CHANNELS])
+{
+    name_affixes affixes[SCS_MAX_CHANNELS];
+    uint64_t named = 0;
+    for (uint64_t left = plan->recorded; left != 0;) {
+        int channel = set_take(&left);
+        names[channel] = name_read(plan->names[channel]);
+        affixes[channel] = name_read_affixes(plan->names[channel]);
+        named |= set_of(names[channel].line);
+    }
+    for (uint64_t left = plan->recorded; left != 0 && !scs_bus_lines_suffice(named);) {
+        int first = set_take(&left);
+        uint64_t alike = 0;
+        named = 0;
+        for (uint64_t others = plan->recorded; others != 0;) {
+            int other = set_take(&others);
+            if (have_same_affixes(plan->names[first], affixes[first], plan->names[other],
+                                  affixes[other])) {
+                alike |= SCS_BIT(other);
+                named |= SCS_BIT(affixes[other].line);
+            }
+        }
+        while (alike != 0 && scs_bus_lines_suffice(named)) {
+            int channel = set_take(&alike);
+            names[channel] = (name_meaning){affixes[channel].line, NAME_SCSI};
+        }
+    }
+}
+
 /* Connects the lines that the map left open. Returns the channels that have default names. */
 static uint64_t follow_names(wiring_plan *plan)
 {
     name_clarity best[SCS_LINE_COUNT] = {NAME_FOREIGN};
     uint64_t open = ALL_LINES & ~plan->given.lines & ~plan->barred;
     uint64_t defaults = 0;
-    for (uint64_t left = plan->recorded & ~scs_wiring_channels(&plan->given, ALL_LINES);
-         left != 0;) {
+    name_meaning names[SCS_MAX_CHANNELS];
+    read_names(plan, names);
+    for (uint64_t left = plan->recorded & ~mapped_channels(plan); left != 0;) {
         int channel = set_take(&left);
-        name_meaning name = name_read(plan->names[channel]);
+        name_meaning name = names[channel];
         defaults |= name.clarity == NAME_DEFAULT ? SCS_BIT(channel) : 0;
         if (name.line == SCS_UNKNOWN || !set_has(open, name.line)) {
             continue;
@@ -85,6 +129,37 @@ static void drop_default_names(wiring_plan *plan)
     plan->weak &= credible;
 }
 
+/* Even a vector called "data" may be only one direction of the bus. */
+static void find_vectors(wiring_plan *plan, uint64_t defaults)
+{
+    uint64_t named = wiring_bit(&plan->given, SCS_DB0);
+    for (uint64_t left = plan->recorded & ~defaults; left != 0;) {
+        int channel = set_take(&left);
+        bool whole = name_vector_at(plan->names, plan->recorded, channel).width >= 8;
+        plan->vectors |= whole ? SCS_BIT(channel) : 0;
+    }
+    if (((plan->given.mapped | plan->barred) & LOW_BYTE) != 0 || plan->vectors == named ||
+        (named & ~plan->vectors) != 0) {
+        plan->vectors = 0;
+    }
+}
+
+uint64_t wiring_plan_channels(const wiring_plan *plan)
+{
+    uint64_t channels =
+        scs_wiring_channels(&plan->given, ALL_LINES) | mapped_channels(plan) | plan->spare;
+    for (int line = 0; line < SCS_LINE_COUNT; line++) {
+        channels |= plan->rivals[line];
+    }
+    for (uint64_t left = plan->vectors; left != 0;) {
+        name_vector vector = name_vector_at(plan->names, plan->recorded, set_take(&left));
+        for (int bit = 0; bit < vector.width; bit++) {
+            channels |= SCS_BIT(vector.channel[bit]);
+        }
+    }
+    return channels;
+}
+
 scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config,
                             const char *map_name, text_line *error)
 {
@@ -103,12 +178,15 @@ scs_status wiring_plan_make(wiring_plan *plan, const scs_receiver_config *config
     }
     uint64_t defaults = follow_names(plan);
     drop_default_names(plan);
+    find_vectors(plan, defaults);
 
     /* A name such as "IRQ" is believed, unless a line is missing that may go by an odd name. */
     uint64_t settled = plan->given.lines | plan->barred;
     uint64_t wanted = MAIN_LINES | LOW_BYTE;
     plan->spare = (settled & wanted) == wanted ? defaults : plan->recorded;
-    plan->spare &= settled == ALL_LINES ? 0 : ~scs_wiring_channels(&plan->given, ALL_LINES);
+    plan->spare &= settled == ALL_LINES
+                       ? 0
+                       : ~(scs_wiring_channels(&plan->given, ALL_LINES) | mapped_channels(plan));
     for (uint64_t left = plan->spare & ~defaults; left != 0;) {
         int channel = set_take(&left);
         if ((set_of(scs_line_named(plan->names[channel])) & plan->barred) != 0) {

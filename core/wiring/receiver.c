@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "wiring/describe.h"
 #include "wiring/holdback.h"
-#include "wiring/infer/decide.h"
 #include "wiring/sets.h"
 
 /*
@@ -72,12 +72,10 @@ scs_receiver *scs_receiver_new_with_map_name(const scs_receiver_config *config,
         return NULL;
     }
     const wiring_plan *plan = &self->plan;
-    self->channels = scs_wiring_channels(&plan->given, ALL_LINES) | plan->spare;
-    for (int line = 0; line < SCS_LINE_COUNT; line++) {
-        self->channels |= plan->rivals[line];
-    }
+    self->channels = wiring_plan_channels(plan);
+    self->decision.wiring = plan->given;
     if (self->status == SCS_OK && plan->spare == 0 && !scs_bus_lines_suffice(plan->given.lines)) {
-        wiring_describe_failure(plan, &plan->given, &self->text);
+        wiring_describe_failure(plan, &self->decision, &self->text);
         self->status = SCS_NO_WIRING;
     }
     return self;
@@ -93,9 +91,15 @@ void scs_receiver_free(scs_receiver *receiver)
     }
 }
 
-static void start_decoding(scs_receiver *self)
+/* `whole`: the decision has seen all of the recording. */
+static void start_decoding(scs_receiver *self, bool whole)
 {
     const scs_wiring *wiring = &self->decision.wiring;
+    /* A host that has not used ATN in so long never will. */
+    if (!whole && self->held.count > 0 &&
+        (set_has(wiring->lines, SCS_ATN) || self->held.capacity == HOLDBACK_MOST_CHANGES)) {
+        wiring_expect_reset(&self->plan, &self->decision, self->held.changes[0].levels);
+    }
     self->bus_config.lines = wiring->lines;
     self->bus_config.sample_period_ps = wiring->sample_period_ps;
     self->bus = scs_bus_new(&self->bus_config, self->on_record, self->context);
@@ -111,8 +115,10 @@ static void start_decoding(scs_receiver *self)
                  (double)self->forgotten_ps / (double)SCS_SECOND);
     }
     self->buffer[self->text.used - 1] = '\n'; /* also where it was cut short */
-    self->channels = scs_wiring_channels(wiring, ALL_LINES);
-    translator_init(&self->through, wiring);
+    self->channels = wiring_decision_channels(&self->decision);
+    scs_bus_doubt_wiring(self->bus, wiring_report_doubts(&self->plan, &self->decision, whole,
+                                                         self->on_record, self->context));
+    translator_init(&self->through, wiring, &self->decision.pair);
     holdback_replay(&self->held, &self->through, self->bus);
     holdback_free(&self->held);
 }
@@ -130,9 +136,9 @@ static void try_to_decide(scs_receiver *self, occasion when, uint64_t now_ps)
     } else if (decision->usable &&
                (when == AT_THE_END ||
                 (decision->sure && (when == WHEN_SURE || decision->complete)))) {
-        start_decoding(self);
+        start_decoding(self, when == AT_THE_END);
     } else if (when == AT_THE_END) {
-        wiring_describe_failure(&self->plan, &decision->wiring, &self->text);
+        wiring_describe_failure(&self->plan, decision, &self->text);
         fail(self, SCS_NO_WIRING);
     }
 }
@@ -152,7 +158,7 @@ static void make_room(scs_receiver *self)
     if (self->decision.usable && gaps_fit && holdback_count(held, control) < held->count / 2) {
         holdback_thin(held, control); /* data lines that float on an idle bus */
     } else if (self->decision.usable) {
-        start_decoding(self);
+        start_decoding(self, false);
     } else {
         holdback_forget(held);
         self->forgotten_ps = held->gaps[0].to_ps;
@@ -188,7 +194,7 @@ static void on_full(scs_receiver *self)
     } else if (gaps_fit && shed_foreign_channels(self)) {
         return;
     } else if (self->decision.usable && self->decision.has_transfers) {
-        start_decoding(self);
+        start_decoding(self, false);
     } else {
         make_room(self);
     }
@@ -232,7 +238,7 @@ static void prompt(scs_receiver *self, uint64_t time_ps)
         (decision->wiring.doubtful & PHASE_LINES) != 0) {
         self->deadline_ps = 0;
     } else if (overdue) {
-        start_decoding(self);
+        start_decoding(self, false);
     } else if (self->deadline_ps == 0) {
         self->deadline_ps = time_ps + PATIENCE_PS;
     }
@@ -292,4 +298,22 @@ const scs_wiring *scs_receiver_wiring(const scs_receiver *receiver)
 uint64_t scs_receiver_channels(const scs_receiver *receiver)
 {
     return receiver->channels;
+}
+
+const scs_wiring *scs_receiver_found(const scs_receiver *receiver)
+{
+    return &receiver->decision.wiring;
+}
+
+int scs_receiver_out_channel(const scs_receiver *receiver, scs_line line)
+{
+    return line < SCS_LINE_COUNT ? set_first(wiring_bit(&receiver->decision.pair.out, (int)line))
+                                 : SCS_UNKNOWN;
+}
+
+char *scs_receiver_map(const scs_receiver *receiver, char text[SCS_MAP_SIZE])
+{
+    text_line out = text_begin(text, SCS_MAP_SIZE);
+    wiring_describe_as_map(&receiver->plan, &receiver->decision, &out);
+    return text;
 }

@@ -9,6 +9,7 @@
 #define UPPER_BYTE UINT64_C(0xff00)
 #define BYTE_LINES (SCS_DATA_LINES | SCS_PARITY_LINES)
 #define STROBE_LINES (SCS_BIT(SCS_REQ) | SCS_BIT(SCS_ACK))
+#define SEL_ATN_RST (SCS_BIT(SCS_SEL) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST))
 /* The control lines that every connection moves. */
 #define MAIN_LINES (PHASE_LINES | STROBE_LINES | SCS_BIT(SCS_BSY) | SCS_BIT(SCS_SEL))
 

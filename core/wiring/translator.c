@@ -71,9 +71,11 @@ rotate(translator *self, const scs_change *changes, size_t count, scs_change *ou
 
 #endif
 
-void translator_init(translator *self, const scs_wiring *wiring)
+void translator_init(translator *self, const scs_wiring *wiring, const data_pair *pair)
 {
     memset(self, 0, sizeof *self);
+    self->wiring = wiring;
+    self->pair = pair;
     for (uint64_t left = wiring->lines; left != 0;) {
         int line = set_take(&left);
         unsigned table = wiring->channel[line] / 8U;
@@ -146,6 +148,12 @@ void translator_feed(translator *self, scs_bus *bus, const scs_change *changes, 
     _Alignas(64) scs_change batch[BATCH];
     for (size_t done = 0; done < count; done += BATCH) {
         size_t size = count - done < BATCH ? count - done : BATCH;
-        scs_bus_feed(bus, batch, translate_batch(self, changes + done, size, batch));
+        const scs_change *from = changes + done;
+        for (size_t i = 0; self->pair->out.lines != 0 && i < size; i++) {
+            batch[i] = (scs_change){from[i].time_ps,
+                                    data_pair_merge(self->pair, self->wiring, from[i].levels)};
+        }
+        scs_bus_feed(bus, batch,
+                     translate_batch(self, self->pair->out.lines != 0 ? batch : from, size, batch));
     }
 }

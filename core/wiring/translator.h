@@ -3,7 +3,7 @@
 #define WIRING_TRANSLATOR_H
 
 #include "scsiscope/bus.h"
-#include "scsiscope/wiring.h"
+#include "wiring/data_pair.h"
 
 enum { TRANSLATOR_MOST_SHIFTS = 12 };
 
@@ -16,11 +16,14 @@ typedef struct {
         uint64_t lines;
     } shifts[TRANSLATOR_MOST_SHIFTS];
     unsigned shift_count; /* 0 if they are too many, or the processor lacks AVX-512 */
+    const scs_wiring *wiring;
+    const data_pair *pair;
     uint64_t active_low;
     uint64_t previous; /* the lines last passed on */
 } translator;
 
-void translator_init(translator *self, const scs_wiring *wiring);
+/* Keeps the pointers. */
+void translator_init(translator *self, const scs_wiring *wiring, const data_pair *pair);
 /* The next change is passed on even if it alters no line. */
 void translator_restart(translator *self);
 /* Passes on the changes that alter a line. */

@@ -97,7 +97,7 @@ class Probe(Case):
         saved = self.folder / "bench.map"
         result = scsiscope("probe", sample, "--map", "req=none,ack=none", "-w", saved, status=2)
         self.assertIn("missing REQ or ACK; the channels are DB0, DB1", result.stderr)
-        self.assertRegex(result.stdout, r"BSY +not used +[1-9]")
+        self.assertRegex(result.stdout, r"BSY +name +sure +[1-9]")
         self.assertFalse(saved.exists())
         saved.write_text("# bench\nreq = D99\n")
         self.assertIn('line 2: "req = D99": no such channel',

@@ -2,7 +2,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "cli/input.h"
 #include "io/escape.h"
@@ -11,7 +10,7 @@
 #include "io/units.h"
 #include "scsiscope/receiver.h"
 
-enum { NAME_SIZE = 128 };
+enum { NAME_SIZE = 128, NAME_WIDTH = 16 };
 
 typedef struct {
     uint64_t edges;
@@ -24,7 +23,8 @@ typedef struct {
     const char *path;
     const source_info *info;
     const scs_wiring *wiring;
-    const char *assumptions;
+    const scs_receiver *receiver;
+    const char *assumptions; /* NULL if the needed lines were not found */
     channel_use channels[SCS_MAX_CHANNELS];
     bool started;
     uint64_t levels;
@@ -102,7 +102,7 @@ static rate_verdict judge_rate(const survey *self, uint64_t *shortest_ps)
 static uint64_t sample_rate(const survey *self)
 {
     uint64_t period_ps = self->wiring->sample_period_ps;
-    return self->info->sample_rate != 0 || period_ps == 0 ? self->info->sample_rate
+    return self->info->sample_rate != 0 || period_ps <= 1 ? self->info->sample_rate
                                                           : SCS_SECOND / period_ps;
 }
 
@@ -125,16 +125,22 @@ static const char *confidence(const scs_wiring *wiring, size_t line)
     return has(wiring->doubtful_polarity, line) ? "polarity in doubt" : "sure";
 }
 
-static const char *polarity(const scs_wiring *wiring, size_t line)
+static const char *polarity(const survey *self, size_t line)
 {
-    return has(wiring->active_high, line) ? "high" : "low";
+    if (self->assumptions == NULL) {
+        return "";
+    }
+    return has(self->wiring->active_high, line) ? "high" : "low";
 }
 
 static uint64_t dead_lines(const survey *self)
 {
     uint64_t dead = 0;
     for (size_t line = 0; line < SCS_LINE_COUNT; line++) {
-        dead |= self->channels[self->wiring->channel[line]].edges == 0 ? SCS_BIT(line) : 0;
+        int other = scs_receiver_out_channel(self->receiver, line);
+        bool moves = self->channels[self->wiring->channel[line]].edges != 0 ||
+                     (other != SCS_UNKNOWN && self->channels[other].edges != 0);
+        dead |= moves ? 0 : SCS_BIT(line);
     }
     return dead & self->wiring->lines;
 }
@@ -152,7 +158,11 @@ static uint64_t unused_channels(const survey *self)
     for (size_t channel = 0; channel < self->info->channel_count; channel++) {
         recorded |= self->info->channel_names[channel] != NULL ? SCS_BIT(channel) : 0;
     }
-    return recorded & ~(self->wiring != NULL ? scs_wiring_channels(self->wiring, UINT64_MAX) : 0);
+    for (scs_line line = 0; line < SCS_BSY; line++) {
+        int channel = scs_receiver_out_channel(self->receiver, line);
+        recorded &= channel != SCS_UNKNOWN ? ~SCS_BIT(channel) : UINT64_MAX;
+    }
+    return recorded & ~scs_wiring_channels(self->wiring, UINT64_MAX);
 }
 
 static void print_line_list(const char *title, uint64_t lines)
@@ -181,34 +191,38 @@ static void print_rate(const survey *self)
     printf(verdict >= RATE_MARGINAL ? "; sample faster\n" : "\n");
 }
 
+static void print_channel(const survey *self, const char *line, size_t channel, const char *active,
+                          const char *found_by, const char *sure)
+{
+    char name[NAME_SIZE];
+    escape_terminal(self->info->channel_names[channel], name, sizeof name);
+    int width = NAME_WIDTH; /* printf() counts bytes */
+    for (const char *c = name; *c != '\0'; c++) {
+        width += (*c & 0xc0) == 0x80;
+    }
+    printf("%-5s %3zu  %-*s %-6s  %-8s %-17s %9" PRIu64 "\n", line, channel, width, name, active,
+           found_by, sure, self->channels[channel].edges);
+}
+
 static void print_text(const survey *self)
 {
-    static const char *const row = "%-5s %3s  %-16s %-6s  %-8s %-17s %9s\n";
     const scs_wiring *wiring = self->wiring;
-    printf(row, "line", "@", "channel", "active", "found by", "confidence", "edges");
-    for (size_t place = 0; place < SCS_LINE_COUNT + SCS_MAX_CHANNELS; place++) {
-        bool is_line = place < SCS_LINE_COUNT;
-        if (is_line ? wiring == NULL || !has(wiring->lines, place)
-                    : !has(unused_channels(self), place - SCS_LINE_COUNT)) {
-            continue;
-        }
-        size_t channel = is_line ? wiring->channel[place] : place - SCS_LINE_COUNT;
-        char name[NAME_SIZE];
-        char number[8];
-        char edges[24];
-        escape_terminal(self->info->channel_names[channel], name, sizeof name);
-        snprintf(number, sizeof number, "%zu", channel);
-        snprintf(edges, sizeof edges, "%" PRIu64, self->channels[channel].edges);
-        if (is_line) {
-            printf(row, scs_line_name(place), number, name, polarity(wiring, place),
-                   origin(wiring, place), confidence(wiring, place), edges);
-        } else {
-            printf(row, "-", number, name, "", "", "not used", edges);
+    printf("line    @  %-*s active  found by confidence            edges\n", NAME_WIDTH, "channel");
+    for (uint64_t left = wiring->lines; left != 0; left &= left - 1) {
+        scs_line line = (scs_line)__builtin_ctzll(left);
+        int other = scs_receiver_out_channel(self->receiver, line);
+        print_channel(self, scs_line_name(line), wiring->channel[line], polarity(self, line),
+                      origin(wiring, line), confidence(wiring, line));
+        if (other != SCS_UNKNOWN) {
+            print_channel(self, "  out", (size_t)other, "", "", "");
         }
     }
-    if (wiring != NULL) {
-        putchar('\n');
-        print_line_list("not found: ", missing_lines(self));
+    for (uint64_t left = unused_channels(self); left != 0; left &= left - 1) {
+        print_channel(self, "-", (size_t)__builtin_ctzll(left), "", "", "not used");
+    }
+    putchar('\n');
+    print_line_list("not found: ", missing_lines(self));
+    if (self->assumptions != NULL) {
         print_line_list("dead (never asserted, stuck or not connected): ", dead_lines(self));
         print_rate(self);
         /* The table has said what the summary and the list of inferred lines do. */
@@ -244,9 +258,14 @@ static void print_json(const survey *self)
     for (uint64_t left = wiring->lines; left != 0; left &= left - 1) {
         size_t line = (size_t)__builtin_ctzll(left);
         open_json_channel(&out, scs_line_name(line), self, wiring->channel[line]);
-        json_string(&out, "active", polarity(wiring, line));
+        json_text(&out, "active", polarity(self, line));
         json_string(&out, "found_by", origin(wiring, line));
         json_string(&out, "confidence", confidence(wiring, line));
+        int other = scs_receiver_out_channel(self->receiver, line);
+        if (other != SCS_UNKNOWN) {
+            open_json_channel(&out, "out", self, (size_t)other);
+            json_end(&out);
+        }
         json_end(&out);
     }
     json_end(&out);
@@ -270,29 +289,8 @@ static void print_json(const survey *self)
     json_flag(&out, "sample_rate_estimated", wiring->period_estimated);
     json_string(&out, "sample_rate_verdict", rate_words[verdict]);
     json_string(&out, "assumptions", self->assumptions);
+    json_text(&out, "error", scs_receiver_error(self->receiver));
     json_end(&out);
-}
-
-/* Whether a map can call the channel by its name, with no quotes and no other meaning. */
-static bool is_plain_name(const source_info *info, size_t channel)
-{
-    static const char *const words[] = {"", "none", "low", "high", "auto", "active"};
-    static const char *const letters =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_/.[]()~!- ";
-    const char *name = info->channel_names[channel];
-    size_t length = strlen(name);
-    bool plain = length < NAME_SIZE && strspn(name, letters) == length;
-    for (size_t i = 0; i < sizeof words / sizeof words[0]; i++) {
-        plain &= strcasecmp(name, words[i]) != 0;
-    }
-    for (size_t other = 0; other < info->channel_count; other++) {
-        const char *rival = other != channel ? info->channel_names[other] : NULL;
-        /* Spaces around a name are dropped, and "x low" could be read as "x". */
-        plain &= rival == NULL || strcasestr(rival, name) == NULL ||
-                 (strchr(rival, ' ') == NULL && strcasecmp(rival, name) != 0);
-    }
-    return plain &&
-           (strchr(name, ' ') == NULL || (name[length - 1] >= '0' && name[length - 1] <= '9'));
 }
 
 static bool write_map(const survey *self, const char *path, problem *why)
@@ -301,23 +299,7 @@ static bool write_map(const survey *self, const char *path, problem *why)
     if (file == NULL) {
         return false;
     }
-    FILE *out = outfile_stream(file);
-    const scs_wiring *wiring = self->wiring;
-    fprintf(out, "# For scsiscope --map: line = channel, and the level at which it is asserted\n");
-    for (uint64_t left = wiring->lines; left != 0; left &= left - 1) {
-        size_t line = (size_t)__builtin_ctzll(left);
-        size_t channel = wiring->channel[line];
-        fprintf(out, "%-4s = ", scs_line_name(line));
-        if (is_plain_name(self->info, channel)) {
-            fputs(self->info->channel_names[channel], out);
-        } else {
-            fprintf(out, "@%zu", channel);
-        }
-        bool sure = strcmp(confidence(wiring, line), "sure") == 0;
-        fprintf(out, " %s%s%s\n", polarity(wiring, line), sure ? "" : "  # ",
-                sure ? "" : confidence(wiring, line));
-    }
-    fprintf(out, "others = none\n");
+    fputs(scs_receiver_map(self->receiver, (char[SCS_MAP_SIZE]){0}), outfile_stream(file));
     return outfile_commit(file, why);
 }
 
@@ -353,16 +335,17 @@ static int examine(survey *self, source *input, scs_receiver *receiver,
             cli_say("warning: %s", source_damage(input));
         }
     }
+    self->receiver = receiver;
+    self->wiring = scs_receiver_found(receiver);
     if (status != SCS_OK) {
-        if (status == SCS_NO_WIRING && cli_count(arguments, "json") == 0) {
-            print_text(self);
+        if (status == SCS_NO_WIRING) {
+            (cli_count(arguments, "json") > 0 ? print_json : print_text)(self);
             fflush(stdout);
         }
         char path[1024];
         return cli_fail("%s: %s", escape_terminal(self->path, path, sizeof path),
                         scs_receiver_error(receiver));
     }
-    self->wiring = scs_receiver_wiring(receiver);
     self->assumptions = scs_receiver_assumptions(receiver);
     return report(self, arguments);
 }

@@ -1,6 +1,7 @@
 /*
  * The receiver: an analyzer's channels in, phase records out. It holds back the start of the
- * recording until it knows the wiring, then passes everything through the bus layer.
+ * recording until it knows the wiring, then passes everything through the bus layer. Any doubt
+ * about the wiring comes first, as findings, and the records that rest on it are marked.
  */
 #ifndef SCSISCOPE_RECEIVER_H
 #define SCSISCOPE_RECEIVER_H
@@ -14,7 +15,7 @@ SCS_BEGIN_DECLS
 typedef struct {
     size_t channel_count;
     const char *const *channel_names; /* NULL entries are channels that were not recorded */
-    uint64_t sample_period_ps;        /* or 0: estimated from the times of the changes */
+    uint64_t sample_period_ps;        /* or 0: estimated from the changes; 1: exact times */
     const char *map;                  /* NULL, or "req=D8,ack=D9", or a map file's UTF-8 text */
     const char *polarity;             /* NULL, "auto", "low", "high", "control=low,data=high" */
     scs_dialect dialect;
@@ -50,6 +51,16 @@ const char *scs_receiver_error(const scs_receiver *receiver);
 const char *scs_receiver_assumptions(const scs_receiver *receiver);
 /* NULL until the wiring is decided. */
 const scs_wiring *scs_receiver_wiring(const scs_receiver *receiver);
+/* The same, but never NULL: after SCS_NO_WIRING it has the lines that were found. */
+const scs_wiring *scs_receiver_found(const scs_receiver *receiver);
+/*
+ * Where data is in two vectors, the wiring has the one that counts while I/O is asserted, and this
+ * gives a line's channel in the other. Else SCS_UNKNOWN.
+ */
+int scs_receiver_out_channel(const scs_receiver *receiver, scs_line line);
+/* The wiring as the text of a map file, in which guesses stay guesses. Returns `text`. */
+#define SCS_MAP_SIZE 16384
+char *scs_receiver_map(const scs_receiver *receiver, char text[SCS_MAP_SIZE]);
 /* The channels that still matter. The set only shrinks, so a source may skip all others. */
 uint64_t scs_receiver_channels(const scs_receiver *receiver);
 

@@ -25,6 +25,17 @@ typedef struct {
  * "D3" gives DB3, although it may be an analyzer's default name: the receiver checks that.
  */
 int scs_line_named(const char *channel_name);
+/*
+ * The same, but also for a name with words of its own, which count only if other lines share them:
+ * "hd_req" gives REQ, with a prefix of 3 bytes. For a name that scs_line_named() knows it is 0.
+ */
+int scs_line_after_prefix(const char *channel_name, size_t *prefix_length);
+
+/*
+ * Whether a map names the signal or vector with this path ("tb.disk.din[3]"), whole or by its last
+ * parts. A reader that has more signals than channels keeps those.
+ */
+bool scs_map_mentions(const char *map, const char *path);
 
 /* The set of channels that carry these lines. */
 uint64_t scs_wiring_channels(const scs_wiring *wiring, uint64_t lines);

@@ -249,7 +249,8 @@ static double opcode_weight(const opcode_habit *habit)
     return habit->cdb_length > 10 ? weight / 4 : weight;
 }
 
-double likelihood_of_command(const likely_command *command, const opcode_habit *habit)
+double likelihood_of_command(const likely_command *command, const opcode_habit *habit,
+                             double *replies)
 {
     const uint8_t *cdb = command->cdb;
     double novelty = command->opcode_seen_before ? 0 : 1;
@@ -275,8 +276,11 @@ double likelihood_of_command(const likely_command *command, const opcode_habit *
         habit->moves != (command->data_in ? SCS_MOVES_IN : SCS_MOVES_OUT)) {
         return bits + novelty * (shape + WRONG_OPCODE);
     }
-    return bits + novelty * shape + length_field(command, habit) +
-           reply(command, habit->does) / (command->opcode_seen_before ? 4 : 1);
+    double of_reply = reply(command, habit->does);
+    of_reply *=
+        (of_reply < 0 ? GARBAGE_SHARE : 1) * (command->opcode_seen_before ? REPEAT_SHARE : 1);
+    *replies += of_reply;
+    return bits + novelty * shape + length_field(command, habit) + of_reply;
 }
 
 double likelihood_of_data(const uint8_t *bytes, size_t length)

@@ -33,7 +33,9 @@ double likelihood_of_ids(unsigned ids);
 double likelihood_of_status(uint8_t status);
 double likelihood_of_messages(const uint8_t *bytes, size_t length, bool in, bool opens,
                               bool closes);
-double likelihood_of_command(const likely_command *command, const opcode_habit *habit);
+/* Adds the part that comes from its data to *replies too. */
+double likelihood_of_command(const likely_command *command, const opcode_habit *habit,
+                             double *replies);
 /* Of any bytes: zeros, small numbers and text are common. Good only for breaking ties. */
 double likelihood_of_data(const uint8_t *bytes, size_t length);
 

@@ -209,7 +209,7 @@ static size_t bytes_of(const samples_run *run, const reading *read, uint8_t *byt
 }
 
 static double command_score(const samples_item *item, const reading *read, const uint8_t *cdb,
-                            const opcode_habit *habit)
+                            const opcode_habit *habit, double *replies)
 {
     uint8_t data[2 * SAMPLES_RUN];
     likely_command command = {.cdb = cdb,
@@ -223,18 +223,18 @@ static double command_score(const samples_item *item, const reading *read, const
         command.data_length = item->data.phase->transfers * command.width;
         command.data_in = scs_phase_is_in(item->data.phase->phase);
     }
-    return likelihood_of_command(&command, habit);
+    return likelihood_of_command(&command, habit, replies);
 }
 
 static double item_score(const byte_samples *facts, const samples_item *item, const reading *read,
-                         const uint8_t *bytes, size_t length)
+                         const uint8_t *bytes, size_t length, double *replies)
 {
     const traffic_phase *phase = item->own.phase;
     switch (phase->phase) {
     case SCS_PHASE_SELECTION:
         return likelihood_of_ids(bytes[0] | (unsigned)read->high.bytes[item->own.values[0]] << 8);
     case SCS_PHASE_COMMAND:
-        return command_score(item, read, bytes, &facts->habits[bytes[0]]);
+        return command_score(item, read, bytes, &facts->habits[bytes[0]], replies);
     case SCS_PHASE_STATUS:
         return likelihood_of_status(bytes[0]);
     case SCS_PHASE_MESSAGE_OUT:
@@ -255,7 +255,7 @@ byte_score samples_score(const byte_samples *facts, const byte_guess *guess)
     reading read;
     read_lane(facts, guess, 0, &read.low);
     read_lane(facts, guess, 8, &read.high);
-    byte_score score = {0, 0, false};
+    byte_score score = {0};
     bool upper_even = false;
     score.firm = parity_score(facts, guess, SLOT_DBP, &read.low, &score.even_parity) +
                  parity_score(facts, guess, SLOT_DBP1, &read.high, &upper_even);
@@ -263,7 +263,7 @@ byte_score samples_score(const byte_samples *facts, const byte_guess *guess)
         uint8_t bytes[2 * SAMPLES_RUN] = {0};
         size_t width;
         size_t length = bytes_of(&facts->items[i].own, &read, bytes, &width);
-        score.firm += item_score(facts, &facts->items[i], &read, bytes, length);
+        score.firm += item_score(facts, &facts->items[i], &read, bytes, length, &score.replies);
     }
     double common = likelihood_of_data(read.low.bytes, facts->value_count);
     common += guess->channel[8] != SCS_UNKNOWN

@@ -14,8 +14,9 @@ typedef struct {
 } byte_guess;
 
 typedef struct {
-    double firm; /* in bits */
-    double hint; /* a few bits at most, from what is merely common */
+    double firm;    /* in bits */
+    double replies; /* the part of that which comes from the data of commands */
+    double hint;    /* a few bits at most, from what is merely common */
     bool even_parity;
 } byte_score;
 

@@ -44,9 +44,9 @@ static void conclude(polarities *found, const tally *seen, uint64_t lines, bool 
  * Counts the state of the other lines once for each run of strobes, so that one long phase does not
  * outvote the rest. A run takes a whole handshake: a lone edge may be power coming on.
  */
-static tally levels_in_transfers(const excerpt *source, const scs_wiring *wiring)
+static tally levels_in_transfers(const excerpt *source, const scs_wiring *wiring, uint64_t lines)
 {
-    uint64_t strobes = scs_wiring_channels(wiring, STROBE_LINES);
+    uint64_t strobes = scs_wiring_channels(wiring, lines);
     uint64_t control = scs_wiring_channels(wiring, SCS_CONTROL_LINES);
     uint64_t others = scs_wiring_channels(wiring, (MAIN_LINES & ~STROBE_LINES) | SCS_BIT(SCS_RST));
     uint64_t once = 0;
@@ -138,7 +138,12 @@ bool polarity_of_control(const excerpt *source, scs_wiring *wiring, uint64_t for
         return true;
     }
     polarities found = {0, 0};
-    tally busy = levels_in_transfers(source, wiring);
+    tally busy = levels_in_transfers(source, wiring, STROBE_LINES);
+    /* With the probe of one strobe off, the other must do, through the phases of a command. */
+    for (uint64_t left = lines & STROBE_LINES; left != 0 && busy.total == 0;) {
+        tally alone = levels_in_transfers(source, wiring, SCS_BIT(set_take(&left)));
+        busy = alone.total >= 3 ? alone : busy;
+    }
     if (busy.total == 0) {
         apply(wiring, open, found, mostly_low(source, wiring));
         wiring->doubtful_polarity |= open;

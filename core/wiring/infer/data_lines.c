@@ -1,5 +1,7 @@
 #include "wiring/infer/data_lines.h"
 
+#include <math.h>
+
 #include "wiring/infer/data_order.h"
 #include "wiring/infer/weights.h"
 #include "wiring/sets.h"
@@ -54,6 +56,11 @@ static void decide_polarity(inference *self)
         scores[high] = score_low_byte(self);
     }
     double lead = scores[1].firm - scores[0].firm;
+    /* A reply may be garbage that looks better inverted, so it counts only if the rest is mute. */
+    double without_replies = lead - scores[1].replies + scores[0].replies;
+    lead = fabs(without_replies) >= POLARITY_SURE / 2.0 && lead * without_replies <= 0
+               ? without_replies
+               : lead;
     double usual = set_has(wiring->active_high, SCS_BSY) ? LIKE_CONTROL : -LIKE_CONTROL;
     bool high = lead + scores[1].hint - scores[0].hint + usual > 0;
     lead = high ? lead : -lead;
@@ -122,17 +129,25 @@ static void check_named_order(inference *self)
         return;
     }
     problem.may_be[high != 0] = true;
-    double named = samples_score(&self->facts, &problem.given).firm;
+    byte_score named = samples_score(&self->facts, &problem.given);
     order_answer answer = order_search(&problem);
-    if (answer.firm - named < NAMES_REFUTED) {
-        return;
-    }
-    if ((self->plan->weak & LOW_BYTE) == LOW_BYTE) {
-        release(self, self->plan->weak);
+    if (answer.firm - named.firm < NAMES_REFUTED) {
         return;
     }
     problem.rounds = FULL_SEARCH;
     answer = order_search(&problem);
+    /* Some order makes text of any garbage, but it would not also suit the commands. */
+    byte_score other = samples_score(&self->facts, &answer.guess);
+    if (other.firm - other.replies < named.firm - named.replies) {
+        return;
+    }
+    uint64_t weak = self->by_vector && self->decision->pair.out.lines == 0
+                        ? wiring->inferred & BYTE_LINES
+                        : self->plan->weak;
+    if ((weak & LOW_BYTE) == LOW_BYTE) {
+        release(self, weak);
+        return;
+    }
     scs_wiring likelier = {.lines = 0};
     for (int slot = 0; slot < 8; slot++) {
         if (answer.guess.channel[slot] != problem.given.channel[slot] &&
@@ -238,11 +253,20 @@ scs_status data_lines_decide(inference *self)
 {
     scs_wiring *wiring = &self->decision->wiring;
     likelihood_learn_opcodes(self->facts.habits);
+    if (data_vectors_choose(self) != SCS_OK) {
+        return SCS_NO_MEMORY;
+    }
     samples_gather(&self->facts, &self->seen, scs_wiring_channels(wiring, BYTE_LINES));
     decide_polarity(self);
     check_default_upper_names(self);
     if ((wiring->lines & LOW_BYTE) == LOW_BYTE) {
         check_named_order(self);
+    }
+    if (self->decision->pair.out.lines != 0 ||
+        (self->by_vector && set_has(wiring->lines, SCS_DB0))) {
+        self->decision->pair.wired_or = self->rests[!set_has(wiring->active_high, SCS_DB0)];
+        self->decision->foreign = self->spare & self->activity.moving;
+        self->spare = 0;
     }
     if (self->spare != 0 && self->seen.sample_count > 0 && find_missing(self) != SCS_OK) {
         return SCS_NO_MEMORY;

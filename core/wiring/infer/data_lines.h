@@ -11,6 +11,9 @@ typedef struct {
     excerpt source;
     excerpt_activity activity; /* measured only if there are spare channels */
     uint64_t spare;
+    uint64_t contested; /* the lines that several channels which differ are named for */
+    bool by_vector;     /* the data lines were chosen as whole vectors */
+    bool rests[2];      /* the vector that does not count is always low, or always high */
     traffic seen;
     byte_samples facts;
     wiring_decision *decision;
@@ -18,5 +21,8 @@ typedef struct {
 
 /* Checks the named data lines, sets their polarity, and looks for the missing ones. */
 scs_status data_lines_decide(inference *self);
+
+/* Its first step. Afterwards the traffic reads as if there were one vector. */
+scs_status data_vectors_choose(inference *self);
 
 #endif

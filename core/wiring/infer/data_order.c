@@ -85,9 +85,7 @@ static void evaluate(order_climb *self, arrangement *order)
             continue;
         }
         score.firm += candidates->belonging[channel] * (slot < SLOT_DBP ? 1 : PARITY_SHARE);
-        score.firm += is_upper(slot) && slot != SLOT_DBP1 && set_has(candidates->narrow, channel)
-                          ? NARROW_IN_UPPER
-                          : 0;
+        score.firm += is_upper(slot) && set_has(candidates->narrow, channel) ? NARROW_IN_UPPER : 0;
     }
     order->firm = score.firm;
     score.hint += IN_A_ROW * (is_in_a_row(&guess, 0) + is_in_a_row(&guess, 8));

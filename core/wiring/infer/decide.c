@@ -9,8 +9,6 @@
 #include "wiring/infer/data_lines.h"
 #include "wiring/sets.h"
 
-#define SEL_ATN_RST (SCS_BIT(SCS_SEL) | SCS_BIT(SCS_ATN) | SCS_BIT(SCS_RST))
-
 void wiring_contradict(wiring_decision *decision, const scs_wiring *likelier)
 {
     decision->wiring.contradicted |= likelier->lines;
@@ -27,7 +25,7 @@ static uint64_t missing(const inference *self, uint64_t lines)
 
 static void drop_used_channels(inference *self)
 {
-    self->spare &= ~scs_wiring_channels(&self->decision->wiring, ALL_LINES);
+    self->spare &= ~wiring_decision_channels(self->decision);
 }
 
 /* Where channels that claim one line differ, the signals must choose. Returns those lines. */
@@ -139,7 +137,7 @@ static void read_traffic(inference *self)
     decision->has_transfers = self->seen.sample_count > 0;
 }
 
-static scs_status find_control_lines(inference *self, uint64_t contested)
+static scs_status find_control_lines(inference *self)
 {
     wiring_decision *decision = self->decision;
     scs_wiring *wiring = &decision->wiring;
@@ -148,7 +146,7 @@ static scs_status find_control_lines(inference *self, uint64_t contested)
         control_find(&self->source, &self->activity, self->spare, wanted, wiring) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    close_contested_lines(self, contested & HANDSHAKE_LINES);
+    close_contested_lines(self, self->contested & HANDSHAKE_LINES);
     decision->usable = scs_bus_lines_suffice(wiring->lines);
     if (!decision->usable) {
         decision->foreign = busiest_clock(self);
@@ -161,7 +159,7 @@ static scs_status find_control_lines(inference *self, uint64_t contested)
         control_find_sel_atn_rst(&self->source, &self->seen, self->spare & ~self->activity.clocks,
                                  wanted, wiring);
         wiring->active_high = (wiring->active_high & ~self->plan->forced) | given_high;
-        close_contested_lines(self, contested & SEL_ATN_RST);
+        close_contested_lines(self, self->contested & SEL_ATN_RST);
         read_traffic(self);
     }
     return (wiring->lines & HANDSHAKE_LINES & ~wiring->inferred) != 0 ? check_control_names(self)
@@ -183,11 +181,12 @@ static scs_status infer(inference *self)
 {
     wiring_decision *decision = self->decision;
     scs_wiring *wiring = &decision->wiring;
-    uint64_t contested = open_contested_lines(self);
+    self->contested = open_contested_lines(self);
+    self->by_vector = false;
     /* A strobe that is given must be measured too, if its partner is to be found. */
     uint64_t strobes = self->spare != 0 ? scs_wiring_channels(wiring, STROBE_LINES) : 0;
     excerpt_measure(&self->source, self->spare | strobes, &self->activity);
-    if (find_control_lines(self, contested) != SCS_OK) {
+    if (find_control_lines(self) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
     if (!decision->usable) {
@@ -196,13 +195,14 @@ static scs_status infer(inference *self)
     if (data_lines_decide(self) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    close_contested_lines(self, contested);
+    close_contested_lines(self, self->contested);
     wiring->active_high &= wiring->lines;
     spread_doubt(self);
 
     /* With so little found, the bytes are yet to come. */
     bool awaited = missing(self, LOW_BYTE) != 0 && set_size(self->spare & ~decision->foreign) >= 8;
     decision->sure &= !awaited && (wiring->doubtful & (MAIN_LINES | BYTE_LINES)) == 0;
+    wiring->doubtful |= self->plan->guessed & ~wiring->contradicted;
     decision->complete =
         (self->spare & ~decision->foreign) == 0 ||
         (wiring->inferred == 0 && missing(self, HANDSHAKE_LINES | SEL_ATN_RST) == 0);
@@ -211,7 +211,10 @@ static scs_status infer(inference *self)
 
 static scs_status decide_once(const wiring_plan *plan, excerpt source, wiring_decision *decision)
 {
-    *decision = (wiring_decision){.wiring = plan->given};
+    *decision = (wiring_decision){.wiring = plan->given, .pair = plan->pair};
+    for (size_t i = 1; i < source.count; i++) {
+        decision->moving |= source.changes[i].levels ^ source.changes[0].levels;
+    }
     scs_wiring *wiring = &decision->wiring;
     if (wiring->sample_period_ps == 0) {
         wiring->sample_period_ps = excerpt_sample_period(&source);
@@ -231,6 +234,21 @@ static scs_status decide_once(const wiring_plan *plan, excerpt source, wiring_de
     scs_status status = infer(self);
     free(self);
     return status;
+}
+
+void wiring_expect_reset(const wiring_plan *plan, wiring_decision *decision, uint64_t levels)
+{
+    scs_wiring *wiring = &decision->wiring;
+    bool high = set_has(wiring->active_high, set_has(plan->forced, SCS_RST) ? SCS_RST : SCS_BSY);
+    uint64_t still = plan->spare & ~decision->moving & ~wiring_decision_channels(decision) &
+                     (high ? ~levels : levels);
+    if (!set_has(wiring->lines | plan->barred, SCS_RST) && set_size(still) == 1 &&
+        ((wiring->inferred | wiring->mapped) & HANDSHAKE_LINES) != 0) {
+        wiring_connect(wiring, SCS_RST, set_first(still));
+        wiring->inferred |= SCS_BIT(SCS_RST);
+        wiring->doubtful |= SCS_BIT(SCS_RST);
+        wiring->active_high |= high ? SCS_BIT(SCS_RST) : 0;
+    }
 }
 
 scs_status wiring_decide(const wiring_plan *plan, excerpt source, wiring_decision *decision)

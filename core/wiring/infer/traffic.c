@@ -75,6 +75,13 @@ static void follow_strobes(traffic_reader *reader, const excerpt_walk *walk, uin
     bool late = by_req && !scs_phase_is_in(phase);
     bool both_edges = phase == SCS_PHASE_DT_DATA_OUT || phase == SCS_PHASE_DT_DATA_IN;
     if ((walk->changed & strobe) == 0) {
+        /* Lines are released slowly, so a byte is surest just before it is answered. */
+        const traffic_phase *open = reader->open;
+        bool answers = (asserted & strobe) != 0 && ((asserted & walk->changed) != 0) == by_req;
+        if (answers && open != NULL && open->phase == phase && traffic_is_narrow(open) &&
+            open->kept == open->transfers && open->kept > 0) {
+            reader->out->samples[open->first + open->kept - 1] = excerpt_raw_before(walk);
+        }
         return;
     }
     if (!both_edges && ((asserted & strobe) != 0) == late) {

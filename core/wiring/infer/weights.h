@@ -73,6 +73,8 @@
 #define WRONG_VALUE        (-5)   /* reserved */
 #define CONTROL_BYTE       4      /* the four reserved bits of a CDB's last byte */
 #define WRONG_OPCODE       (-9)   /* the CDB's length or the data's direction is another's */
+#define GARBAGE_SHARE      0.25   /* of a reply's loss: a broken device is one event, not many */
+#define REPEAT_SHARE       0.25   /* of a reply to an opcode seen before, which is much the same */
 
 /* An opcode, by how often hosts send its kind. A quarter of that for a CDB of over 10 bytes. */
 #define OPCODES_BY_PURPOSE {                                                                   \
