@@ -50,7 +50,9 @@ file(CONFIGURE OUTPUT ${made}/libisal/aliases.c CONTENT [[
 int decode_huffman_code_block_stateless_base(struct inflate_state *, uint8_t *);
 int decode_huffman_code_block_stateless(struct inflate_state *state, uint8_t *start)
 { return decode_huffman_code_block_stateless_base(state, start); }
-uint32_t adler32_base(uint32_t, uint8_t *, uint64_t);
+void isal_gzip_header_init(struct isal_gzip_header *header)
+{ *header = (struct isal_gzip_header){.os = 0xff}; }
+uint32_t adler32_base(uint32_t, uint8_t *, uint32_t);
 uint32_t isal_adler32_bam1(uint32_t sum, const unsigned char *bytes, uint64_t length)
 {
     sum = adler32_base((sum & 0xffff0000) | ((sum & 0xffff) + 1) % 65521, (uint8_t *)bytes, length);
@@ -70,6 +72,7 @@ endif()
 compile_library(ZIP libzip HEADERS lib FILES lib/*.c DEFINE HAVE_CONFIG_H
                 WITHOUT "${other_system}|crypto|aes|bzip2|xz|zstd")
 target_link_libraries(libzip PRIVATE zlib)
+set_target_properties(libzip PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 function(configure_libzip)
   foreach(feature FILENO FSEEKO FTELLO SNPRINTF STRCASECMP STRDUP STRTOLL STRTOULL STDBOOL_H
                   STRINGS_H UNISTD_H)
@@ -101,8 +104,8 @@ if(WIN32)
 endif()
 compile_library(PCAP libpcap HEADERS .
   FILES pcap.c pcap-null.c pcap-common.c pcap-util.c savefile.c sf-pcap.c sf-pcapng.c fmtutils.c
-        bpf_filter.c ${for_system}
-  DEFINE BUILDING_PCAP PACKAGE_VERSION="" HAVE_STRTOK_R HAVE_SOCKLEN_T ${features})
+        bpf_filter.c pcap-usb-linux-common.c ${for_system}
+  DEFINE BUILDING_PCAP PACKAGE_VERSION="" HAVE_STRERROR HAVE_STRTOK_R HAVE_SOCKLEN_T ${features})
 # No filter is ever compiled, which spares the parser and its generators.
 file(CONFIGURE OUTPUT ${made}/libpcap/no_filters.c CONTENT [[
 #include <pcap/pcap.h>

@@ -34,6 +34,8 @@ int os_duplicate(int descriptor);
 size_t os_write_all(int descriptor, const void *bytes, size_t length);
 /* Shortens a file, and goes on writing at its new end. */
 bool os_cut(int descriptor, uint64_t size);
+/* Makes a part of a file read as zeros and take no room, where the system can. */
+void os_punch_hole(int descriptor, uint64_t offset, uint64_t length);
 
 /* Returns 0 at the end. */
 typedef ssize_t (*os_read_fn)(void *context, char *out, size_t size);

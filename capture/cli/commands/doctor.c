@@ -25,7 +25,7 @@ typedef struct {
 #define RUN(self, ...)                                                                             \
     os_run((const char *const[]){__VA_ARGS__, NULL}, (self)->output, sizeof(self)->output)
 
-static void tell(const char *verdict, const char *part, const char *text)
+static void report(const char *verdict, const char *part, const char *text)
 {
     char safe[2048];
     printf("%-8s%-22s%s\n", verdict, part, escape_terminal(text, safe, sizeof safe));
@@ -34,7 +34,7 @@ static void tell(const char *verdict, const char *part, const char *text)
 static void judge(examination *self, const char *part, bool good, const char *found,
                   const char *remedy)
 {
-    tell(good ? "ok" : "BROKEN", part, good ? found : remedy);
+    report(good ? "ok" : "BROKEN", part, good ? found : remedy);
     self->faults += !good;
 }
 
@@ -42,7 +42,7 @@ static bool find_host(examination *self, const char *name, const char *remedy)
 {
     bool found = RUN(self, name, "--version");
     self->output[strcspn(self->output, "\n")] = '\0';
-    tell(found ? "ok" : "absent", name, found ? self->output : remedy);
+    report(found ? "ok" : "absent", name, found ? self->output : remedy);
     return found;
 }
 
@@ -63,8 +63,8 @@ static bool find_in_folders(const char *listing, const char *label, const char *
 static void examine_wireshark(examination *self)
 {
     if (OS_IS_WINDOWS) {
-        tell("absent", "Wireshark",
-             "on Windows scsiscope has no plugins for it: use 'scsiscope view'");
+        report("absent", "Wireshark",
+               "on Windows scsiscope has no plugins for it: use 'scsiscope view'");
         return;
     }
     if (!find_host(self, "tshark", "to see traces in Wireshark: apt install tshark wireshark")) {
@@ -134,7 +134,7 @@ static int run(const cli_arguments *arguments)
           "it does not decode its own sample: is the disk of TMPDIR full?");
     problem why;
     const char *version = sigrok_version(&why);
-    tell(version ? "ok" : "absent", "libsigrok", version ? version : why.text);
+    report(version ? "ok" : "absent", "libsigrok", version ? version : why.text);
     examine_wireshark(&self);
     examine_sigrok(&self);
     unlink(self.waveform);

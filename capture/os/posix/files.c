@@ -19,6 +19,16 @@ int os_duplicate(int descriptor)
     return fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
 }
 
+void os_punch_hole(int descriptor, uint64_t offset, uint64_t length)
+{
+#ifdef __linux__
+    (void)fallocate(descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset,
+                    (off_t)length);
+#else
+    (void)descriptor, (void)offset, (void)length;
+#endif
+}
+
 #ifdef __APPLE__
 
 typedef struct {

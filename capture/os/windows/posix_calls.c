@@ -81,6 +81,16 @@ int windows_ftruncate(int descriptor, int64_t size)
                                                                                  : windows_fail();
 }
 
+void os_punch_hole(int descriptor, uint64_t offset, uint64_t length)
+{
+    HANDLE file = (HANDLE)_get_osfhandle(descriptor);
+    FILE_ZERO_DATA_INFORMATION hole = {.FileOffset.QuadPart = (int64_t)offset,
+                                       .BeyondFinalZero.QuadPart = (int64_t)(offset + length)};
+    DWORD unused;
+    allow_hole(file, INT64_MAX);
+    DeviceIoControl(file, FSCTL_SET_ZERO_DATA, &hole, sizeof hole, NULL, 0, &unused, NULL);
+}
+
 /* The C library's knows neither devices, nor a folder's name that ends in a slash. */
 int windows_stat(const char *path, struct stat *status)
 {
