@@ -72,7 +72,10 @@ endif()
 compile_library(ZIP libzip HEADERS lib FILES lib/*.c DEFINE HAVE_CONFIG_H
                 WITHOUT "${other_system}|crypto|aes|bzip2|xz|zstd")
 target_link_libraries(libzip PRIVATE zlib)
+# Its hundred small files go as one, but for those whose names would clash.
 set_target_properties(libzip PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+file(GLOB apart ${from}/libzip/lib/zip_source_file_*.c ${from}/libzip/lib/*_encode.c)
+set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 function(configure_libzip)
   foreach(feature FILENO FSEEKO FTELLO SNPRINTF STRCASECMP STRDUP STRTOLL STRTOULL STDBOOL_H
                   STRINGS_H UNISTD_H)
