@@ -19,6 +19,15 @@ class Reference(unittest.TestCase):
         self.assertIn("| `burst-size-exceeded` | error |", scsiscope("reference", "rules").stdout)
         self.assertIn('"rules"', scsiscope("reference", "pages", status=2).stderr)
 
+    def test_each_rule_of_the_bus_names_its_clause(self):
+        sections = {part.split("\n")[0]: part
+                    for part in scsiscope("reference", "rules").stdout.split("\n## ")}
+        for heading in "Signals", "Sequence", "Promises", "Proposals":
+            rows = [line for line in sections[heading].splitlines() if line.startswith("| `")]
+            self.assertTrue(rows)
+            self.assertEqual([row.split("`")[1] for row in rows if row.endswith("|  |")], [])
+        self.assertIn("| 02-397r0 table 2 |", sections["What a trace cannot show"])
+
 
 if __name__ == "__main__":
     unittest.main()

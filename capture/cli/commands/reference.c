@@ -20,7 +20,8 @@ static void print_cell(const char *text)
 
 static void print_rules_of(const char *group)
 {
-    printf("\n## %c%s\n\n| Rule | Severity | Meaning | Likely cause |\n|---|---|---|---|\n",
+    printf("\n## %c%s\n\n| Rule | Severity | Meaning | Likely cause | Source |\n"
+           "|---|---|---|---|---|\n",
            toupper((unsigned char)group[0]), group + 1);
     for (int rule = 0; rule < SCS_RULE_COUNT; rule++) {
         const scs_rule_info *info = scs_rule_describe((scs_rule)rule);
@@ -29,8 +30,68 @@ static void print_rules_of(const char *group)
             print_cell(info->meaning);
             fputs(" | ", stdout);
             print_cell(info->cause);
+            fputs(" | ", stdout);
+            print_cell(info->source);
             puts(" |");
         }
+    }
+}
+
+static void print_unchecked(void)
+{
+    static const char *const rows[][3] = {
+        {"Packetized SCSI 2",
+         "Each signal is driven only by its own side; the other drivers are off.",
+         "A wire does not show who drives it."},
+        {"Packetized SCSI 3.1.1", "The initiator waits a bus settle delay before it looks for BSY.",
+         "Looking leaves no mark."},
+        {"Packetized SCSI 3.1.1, 5",
+         "After selection without ATN the target uses information units.",
+         "A SCSI-1 selection looks the same, and the enabling bits have no position. A note, "
+         "`mixed-protocols`, if the target has used units before."},
+        {"Packetized SCSI 3.1.2.1",
+         "An agreed synchronous transfer is used in information unit phases.",
+         "A synchronous transfer may be as slow as an interlocked one."},
+        {"Packetized SCSI 4.2", "Tasks are managed by their attribute.",
+         "The order of execution inside the target need not be that of the reselections."},
+        {"Packetized SCSI 4.2, 4.3, 4.5",
+         "RDDATA, WRDATA, a command's data length and its L_Q's LUN "
+         "are ignored, as are OVER, UNDER, and the CDB of a task management function.",
+         "Only by what follows, such as `data-length-mismatch`."},
+        {"Packetized SCSI 4.4", "Odd data is padded with 00h, where the CDB gives no odd length.",
+         "The pad cannot be told from data."},
+        {"Packetized SCSI 4.5", "A protocol failure that the target detects is reported.",
+         "What it detects is not known."},
+        {"02-149r1 8.4.7, 8.4.12, 8.4.13",
+         "A change through one port leaves the other ports as they are.",
+         "A trace is of one port."},
+        {"02-149r1 8.4.7", "The buffer ratios and fair arbitration are heeded.",
+         "They are advice, and the buffer is inside the target."},
+        {"02-149r1 8.4.7", "No more than the first burst size comes with a command.",
+         "On a parallel bus no data comes with a command."},
+        {"02-149r1 8.4.12, 8.4.13",
+         "The protocol identifier is the port's, where all pages name the same other one.",
+         "A bridge rightly shows the pages of the port behind it."},
+        {"02-397r0 table 2",
+         "Connections are retried for the I_T nexus loss time; the page affects all phys.",
+         "It happens on the SAS link."},
+        {"02-397r0 table 3",
+         "Every phy has a descriptor, and its parameters affect that phy alone.",
+         "Only the page tells what phys there are."},
+        {"SCC subpages 18.1.5.2", "MODE SELECT of 16h/01h causes a new negotiation.",
+         "It happens on the controller's output bus."},
+        {"SCC subpages 18.1.5.3, 18.1.5.4",
+         "16h/02h is stored and used after a reset; 16h/03h gives the results of the integrity "
+         "checks.",
+         "They happen on the controller's output bus."},
+        {"Report transfer capabilities", "Subpage 19h/04h claims no more than the port supports.",
+         "A target may always negotiate less than it can do."},
+    };
+    puts("\n## What a trace cannot show\n\n"
+         "The proposals also require the following, for which there is no rule.\n\n"
+         "| Source | Requirement | Why not |\n|---|---|---|");
+    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++) {
+        printf("| %s | %s | %s |\n", rows[i][0], rows[i][1], rows[i][2]);
     }
 }
 
@@ -41,7 +102,15 @@ static void print_rules(void)
          "A rule has the same name in `scsiscope check`, in JSON (`rule`), in Wireshark\n"
          "(`pscsi.finding`) and in sigrok. The severity is the usual one; a finding may be milder, "
          "and\n"
-         "may know a likelier cause.");
+         "may know a likelier cause.\n\n"
+         "SCSI-2's clause numbers are those of revision 10L; most were not checked against its "
+         "text.\n"
+         "The five T10 proposals are Packetized SCSI (1997), the port-specific mode page\n"
+         "clarifications (02-149r1), the SAS port page (02-397r0), the SCC subpages (2001) and "
+         "Report\n"
+         "transfer capabilities (2001). A rule without a source is about the recording, or a "
+         "matter of\n"
+         "experience.");
     for (int rule = 0; rule < SCS_RULE_COUNT; rule++) {
         const char *heading = scs_rule_describe((scs_rule)rule)->group;
         bool is_new = true;
@@ -52,6 +121,7 @@ static void print_rules(void)
             print_rules_of(heading);
         }
     }
+    print_unchecked();
 }
 
 static void print_place(const scs_field *field)
