@@ -293,7 +293,7 @@ void dialogue_release(link_layer *self)
     for (size_t i = 0; i < held->length; i++) {
         if (framer_add(&framed, held->bytes[i])) {
             scs_message message = framed_message(&framed, true);
-            act_on(self, &message, true, held->end_ps);
+            act_on(self, &message, held->with_atn, held->end_ps);
         }
     }
     self->message_ps = message_ps;
@@ -318,7 +318,7 @@ static bool may_be_refused(const link_layer *self, const scs_record *record,
            (is_last || (damaged && (!leads_up || self->held.length > 0)));
 }
 
-static void hold(link_layer *self, const scs_message *message, uint64_t end_ps)
+static void hold(link_layer *self, const scs_message *message, bool with_atn, uint64_t end_ps)
 {
     held_messages *held = &self->held;
     if (held->length + message->length <= sizeof held->bytes) {
@@ -326,6 +326,7 @@ static void hold(link_layer *self, const scs_message *message, uint64_t end_ps)
         held->length += message->length;
         held->time_ps = self->message_ps;
         held->end_ps = end_ps;
+        held->with_atn = with_atn;
     }
 }
 
@@ -335,6 +336,7 @@ static void take_message(link_layer *self, const scs_record *record, const scs_m
     connection *now = &self->connection;
     bool unread = !message->in && message->bytes[0] == MESSAGE_PARITY_ERROR;
     bool damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
+    bool with_atn = (record->flags & SCS_RECORD_ATN) != 0;
     if (unread || (!message->in && message->bytes[0] == MESSAGE_REJECT)) {
         self->held.length = 0;
     }
@@ -345,10 +347,10 @@ static void take_message(link_layer *self, const scs_record *record, const scs_m
                               !message_may_come_first(message->bytes, message->length);
     now->had_message = true;
     if (may_be_refused(self, record, message, is_last)) {
-        hold(self, message, end_ps);
+        hold(self, message, with_atn, end_ps);
     } else {
         dialogue_release(self);
-        act_on(self, message, (record->flags & SCS_RECORD_ATN) != 0, end_ps);
+        act_on(self, message, with_atn, end_ps);
     }
     const scs_negotiation *negotiation =
         negotiator_message(&self->negotiator, message->in, message->bytes, message->length);

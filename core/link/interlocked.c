@@ -144,6 +144,7 @@ void link_report_crc(link_layer *self, const scs_unit *unit, const char *what, u
     TEXT_SET(finding.text, "%s of %zu bytes %s has the CRC %s, but its bytes give %s", what,
              unit->length, unit->in ? "in" : "out", finding.seen, finding.expected);
     reporter_find(self->reporter, &finding, self->reporter->command_number);
+    self->connection.had_bad_byte |= !unit->in;
 }
 
 static void report_group_length(link_layer *self, const scs_unit *unit, const scs_record *record)

@@ -1,6 +1,7 @@
 /*
  * The link layer follows one connection at a time:
- *   connection.c  selections, bus free, resets and the order of phases
+ *   connection.c  selections, bus free, resets and doubt
+ *   phases.c      the order of transfer phases
  *   interlocked.c COMMAND, DATA and STATUS phases, and DT data groups
  *   dialogue.c    what each message does
  *   units.c       cuts DT and INFORMATION UNIT phases into units; packetized.c acts on them
@@ -44,7 +45,7 @@ typedef struct {
     bool had_message;
     bool bad_first_message; /* the target is right to let go of the bus after it */
     bool damaged_message;   /* it had bad parity, and has not been sent again */
-    bool had_bad_byte;      /* the last phase gave the target a parity error to act on */
+    bool had_bad_byte;      /* the last phase gave the target a parity or CRC error to act on */
     uint8_t status;         /* if had_status */
     uint8_t management;     /* the function that the initiator has asked for, as its IU flag */
     bool may_end;           /* a bus free now would be an expected one */
@@ -58,6 +59,7 @@ typedef struct {
 typedef struct {
     uint8_t bytes[32];
     size_t length; /* of one or more messages */
+    bool with_atn; /* false if ATN was not recorded */
     uint64_t time_ps;
     uint64_t end_ps;
 } held_messages;
@@ -126,6 +128,7 @@ typedef struct {
     bool phase_has_units;
 
     uint64_t arbitration_ps;
+    uint64_t reset_end_ps;
     bool arbitrated;
     uint32_t answering_ids;
     uint8_t inference_reported[ID_SLOTS][ID_SLOTS];
@@ -150,6 +153,11 @@ static inline nexus link_nexus(const link_layer *self, int64_t lun, int tag)
     return (nexus){self->reporter->initiator, self->reporter->target, lun, tag};
 }
 
+static inline bool link_agreed(const link_layer *self, uint8_t option)
+{
+    return (negotiator_current(&self->negotiator)->options & option) != 0;
+}
+
 /* The recording may have missed the start of this phase, and of the unit or message in it. */
 static inline bool link_in_first_unseen_phase(const link_layer *self)
 {
@@ -159,6 +167,9 @@ static inline bool link_in_first_unseen_phase(const link_layer *self)
 /* connection.c */
 void link_feed(link_layer *self, const scs_record *record);
 void link_finish(link_layer *self);
+
+/* phases.c */
+void phases_feed(link_layer *self, const scs_record *record, bool opens_connection);
 /* At most once a connection: one wrong phase makes the rest look wrong too. */
 void link_wrong_phase(link_layer *self, uint64_t time_ps, const char *seen, const char *expected);
 

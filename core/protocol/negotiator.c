@@ -1,5 +1,7 @@
 #include "protocol/negotiator.h"
 
+#include "base/crc.h"
+
 static const scs_agreement after_reset = {.width_known = true, .timing_known = true};
 
 /* Applies the message to the agreement; false if it is no negotiation. */
@@ -39,10 +41,10 @@ static scs_agreement *agreement_of(negotiator *self, size_t initiator, size_t ta
     return swap ? &self->agreements[target][initiator] : &self->agreements[initiator][target];
 }
 
-static void reset_device(negotiator *self, size_t id)
+static void reset_device(negotiator *self, size_t id, scs_agreement to)
 {
     for (size_t other = 0; other < ID_SLOTS; other++) {
-        *agreement_of(self, other, id) = after_reset;
+        *agreement_of(self, other, id) = to;
     }
 }
 
@@ -64,8 +66,8 @@ void negotiator_connect(negotiator *self, int initiator, int target)
         reject(&now->agreement, now->negotiation.extended_code);
     }
     *agreement_of(self, self->initiator, self->target) = now->agreement;
-    if (now->resets_target) {
-        reset_device(self, self->target);
+    if (now->resets_target || now->may_reset_target) {
+        reset_device(self, self->target, now->resets_target ? after_reset : (scs_agreement){0});
     }
     self->initiator = id_slot(initiator);
     self->target = id_slot(target);
@@ -75,13 +77,29 @@ void negotiator_connect(negotiator *self, int initiator, int target)
 void negotiator_reset_bus(negotiator *self)
 {
     for (size_t id = 0; id < SCS_MAX_IDS; id++) {
-        reset_device(self, id);
+        reset_device(self, id, after_reset);
     }
     /* A connection whose target was not seen may be with anyone, so nothing is known of it. */
     for (size_t initiator = 0; initiator < ID_SLOTS; initiator++) {
         self->agreements[initiator][SCS_MAX_IDS] = (scs_agreement){0};
     }
     begin_connection(self);
+}
+
+/* Whether a draft command IU, after its L_Q, has the flag for TARGET RESET. */
+static bool has_target_reset(const scs_record *record)
+{
+    enum { AT = DRAFT_L_Q_SIZE + CRC_SIZE, SIZE = 32, FLAGS = 10, PAIR = AT + SIZE + CRC_SIZE };
+    bool is_draft = record->phase == SCS_PHASE_DT_DATA_OUT && record->clocking < SCS_CLOCK_DT &&
+                    !(record->flags & SCS_RECORD_CONTINUED);
+    for (uint32_t at = 0; is_draft && at + PAIR <= record->length; at += PAIR) {
+        const uint8_t *pair = record->bytes + at;
+        is_draft = crc_follows(pair, DRAFT_L_Q_SIZE);
+        if (is_draft && pair[AT + FLAGS] == 0x20) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool negotiator_begin_record(negotiator *self, const scs_record *record)
@@ -96,6 +114,7 @@ bool negotiator_begin_record(negotiator *self, const scs_record *record)
     } else if (begins) {
         self->before[true] = self->now;
     }
+    self->now.may_reset_target |= has_target_reset(record);
     self->last_phase = record->phase;
     self->last_damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
     return repeats;

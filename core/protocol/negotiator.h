@@ -24,7 +24,8 @@ typedef struct {
     negotiator_state state;
     scs_negotiation negotiation;
     bool answer_ended_synchronous;
-    bool resets_target; /* when the connection ends: until then the target may reject it */
+    bool resets_target;    /* when the connection ends: until then the target may reject it */
+    bool may_reset_target; /* asked in a unit: its status may come much later, or refuse it */
 } negotiator_progress;
 
 /* All zero is a negotiator that knows nothing. */

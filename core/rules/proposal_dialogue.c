@@ -11,11 +11,14 @@ typedef struct {
     bool one_id;      /* the initiator did not give its own */
     unsigned phases;
     scs_phase phase;
+    const char *phase_name;
     scs_phase phase_before;
     bool damaged;   /* this phase */
-    bool attention; /* ATN at the end of the last phase calls for MESSAGE OUT */
+    bool attention; /* ATN was asserted at the end of the last phase */
     bool attention_reported;
+    bool cut_message; /* the last phase ended inside a message */
     bool had_message;
+    bool had_units;
     bool may_disconnect;
     bool has_iu_agreement;
     uint8_t identify;   /* the initiator's; or 0 */
@@ -80,6 +83,7 @@ static void begin_connection(const rule_context *with, const scs_record *record)
         .without_atn = !reselected && !(record->flags & (SCS_RECORD_ATN | SCS_RECORD_ATN_UNKNOWN)),
         .one_id = !(record->flags & SCS_RECORD_CUT) && __builtin_popcount(record->ids) == 1,
         .phase = record->phase,
+        .phase_name = scs_phase_name(record->phase, record->clocking),
         .attention = !reselected && (record->flags & SCS_RECORD_ATN),
         .may_disconnect = reselected,
     };
@@ -96,19 +100,30 @@ static void judge_attention(const rule_context *with, const scs_record *record)
 {
     dialogue *self = with->state;
     conversation *now = &self->now;
-    /* After any other phase, a bus free is reported as such. */
-    bool goes_on = scs_phase_is_transfer(record->phase) ||
-                   (record->phase == SCS_PHASE_BUS_FREE && now->phase == SCS_PHASE_MESSAGE_IN);
-    if (!now->attention || now->attention_reported || !goes_on ||
-        record->phase == SCS_PHASE_MESSAGE_OUT || (self->is_scsi_1 & bit_of(self->target))) {
+    /* A target may reject a message before the initiator has sent all of them. */
+    bool in_messages = now->phase == SCS_PHASE_MESSAGE_OUT;
+    bool heeds = in_messages ? record->phase >= SCS_PHASE_MESSAGE_OUT
+                             : record->phase == SCS_PHASE_MESSAGE_OUT;
+    /* In data the target chooses its time. After other phases, a bus free is reported as such. */
+    bool may_end =
+        now->phase == SCS_PHASE_MESSAGE_IN || (scs_phase_is_data(now->phase) && now->had_units);
+    bool goes_on = record->phase == SCS_PHASE_BUS_FREE
+                       ? may_end
+                       : scs_phase_is_transfer(record->phase) && !scs_phase_is_data(now->phase);
+    if (!now->attention || now->attention_reported || !goes_on || heeds ||
+        (self->is_scsi_1 & bit_of(self->target))) {
+        return;
+    }
+    /* ATN that is let go only with the last ACK would look the same, so see whether it stays. */
+    if (in_messages && !now->cut_message && !(record->flags & SCS_RECORD_ATN)) {
         return;
     }
     now->attention_reported = true;
     scs_finding finding = finding_of(with, SCS_RULE_ATTENTION_IGNORED, SCS_FAULT_TARGET);
     TEXT_SET(finding.seen, "%s", scs_phase_name(record->phase, record->clocking));
     TEXT_SET(finding.expected, "MESSAGE OUT");
-    TEXT_SET(finding.text, "ATN was asserted in %s, but the target went on to %s",
-             scs_phase_name(now->phase, SCS_CLOCK_ASYNC), finding.seen);
+    TEXT_SET(finding.text, "ATN was asserted in %s, but the target went on to %s", now->phase_name,
+             finding.seen);
     if (!(self->takes_messages & bit_of(self->target))) {
         finding.severity = SCS_NOTE;
         TEXT_SET(finding.cause,
@@ -117,10 +132,10 @@ static void judge_attention(const rule_context *with, const scs_record *record)
     rules_report(with, &finding);
 }
 
-static void report_retry(const rule_context *with, scs_fault fault, const char *seen,
+static void report_order(const rule_context *with, scs_rule rule, scs_fault fault, const char *seen,
                          const char *expected)
 {
-    scs_finding finding = finding_of(with, SCS_RULE_MESSAGE_RETRY, fault);
+    scs_finding finding = finding_of(with, rule, fault);
     TEXT_SET(finding.text, "%s came where %s was due", seen, expected);
     TEXT_SET(finding.expected, "%s", expected);
     TEXT_SET(finding.seen, "%s", seen);
@@ -173,16 +188,22 @@ static void observe_phase(const rule_context *with)
     }
     if (now->resend_is_due && phase < SCS_PHASE_MESSAGE_OUT) {
         now->resend_is_due = false;
-        report_retry(with, SCS_FAULT_TARGET, scs_phase_name(phase, record->clocking),
+        report_order(with, SCS_RULE_MESSAGE_RETRY, SCS_FAULT_TARGET,
+                     scs_phase_name(phase, record->clocking),
                      "the message that drew MESSAGE PARITY ERROR");
+    }
+    if (now->cut_message && now->phase == SCS_PHASE_MESSAGE_IN && phase < SCS_PHASE_MESSAGE_OUT) {
+        report_order(with, SCS_RULE_PHASE_ORDER, SCS_FAULT_TARGET,
+                     scs_phase_name(phase, record->clocking), "the rest of a message");
     }
     /* A MESSAGE OUT phase that is sent again still follows the same phase. */
     now->phase_before = phase == now->phase ? now->phase_before : now->phase;
     now->phase = phase;
     now->damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
     now->has_iu_agreement = (with->event->phase->agreement.options & SCS_IU_REQ) != 0;
-    now->attention = (record->flags & SCS_RECORD_ATN) && !scs_phase_is_data(phase) &&
-                     phase != SCS_PHASE_MESSAGE_OUT;
+    now->phase_name = scs_phase_name(phase, record->clocking);
+    now->attention = (record->flags & SCS_RECORD_ATN) != 0;
+    now->cut_message = false;
     self->takes_messages |= phase == SCS_PHASE_MESSAGE_OUT ? bit_of(self->target) : 0;
 }
 
@@ -217,7 +238,8 @@ static void observe_message_in(const rule_context *with, const scs_message *mess
     uint8_t code = message->bytes[0];
     if (now->resend_is_due && now->long_message && !now->damaged && code != MESSAGE_EXTENDED &&
         code != MESSAGE_REJECT) {
-        report_retry(with, SCS_FAULT_TARGET, message->name, "the whole extended message again");
+        report_order(with, SCS_RULE_MESSAGE_RETRY, SCS_FAULT_TARGET, message->name,
+                     "the whole extended message again");
     }
     now->resend_is_due = false;
     now->long_message = code == MESSAGE_EXTENDED && message->length > 2;
@@ -246,8 +268,8 @@ static void observe_message_out(const rule_context *with, const scs_message *mes
     } else if (code == MESSAGE_PARITY_ERROR && now->phase_before == SCS_PHASE_MESSAGE_IN) {
         now->resend_is_due = true;
     } else if (code == MESSAGE_PARITY_ERROR) {
-        report_retry(with, SCS_FAULT_INITIATOR, "MESSAGE PARITY ERROR, after no message in,",
-                     "INITIATOR DETECTED ERROR");
+        report_order(with, SCS_RULE_MESSAGE_RETRY, SCS_FAULT_INITIATOR,
+                     "MESSAGE PARITY ERROR, after no message in,", "INITIATOR DETECTED ERROR");
     }
 }
 
@@ -255,7 +277,8 @@ static void observe_unit(const rule_context *with, const scs_unit *unit)
 {
     dialogue *self = with->state;
     conversation *now = &self->now;
-    now->may_disconnect = true;
+    now->may_disconnect = now->had_units = true;
+    self->takes_messages |= bit_of(self->target);
     if (unit->dialect != SCS_DIALECT_DRAFT || unit->crc != SCS_CRC_GOOD || !now->without_atn) {
         return;
     }
@@ -285,6 +308,7 @@ static void observe(const rule_context *with)
             judge_first_message(with, event->message);
         }
         now->had_message = true;
+        now->cut_message = !event->message->complete && !now->damaged;
         (event->message->in ? observe_message_in : observe_message_out)(with, event->message);
     }
 }

@@ -156,8 +156,9 @@ static void observe(const rule_context *with)
     }
     refusal *refused = &((refusals *)with->state)->refusals[command->target][command->initiator];
     bool fetches = with->request.does == SCS_DOES_REQUEST_SENSE && is_reliable(command);
-    /* Without a refusal before it, REQUEST SENSE fetches the unit attention itself. */
-    if (fetches && refused->owed == OWES_NOTHING) {
+    /* Without a refusal before it, REQUEST SENSE may fetch the unit attention, or leave it. */
+    if (fetches && refused->owed == OWES_NOTHING &&
+        scs_sense_parse(command->data_in.bytes, command->data_in.kept).key == UNIT_ATTENTION) {
         *refused = refusal_of(with, 0);
     }
     if (fetches && refused->lun == command->lun) {

@@ -217,6 +217,8 @@ void task_conclude(tasks *self, task *item, scs_ending ending, uint64_t time_ps)
     for (size_t i = 0; i < COUNT_OF(item->data); i++) {
         if (item->data[i].suspect_from < item->data[i].suspect_to) {
             task_mark_suspect(item, "its data had a parity or CRC error, and was not sent again");
+        } else if (item->data[i].moved < item->data[i].length) {
+            task_mark_suspect(item, "MODIFY DATA POINTER passed over bytes that never came");
         }
     }
     read_cdb_again(self, item);

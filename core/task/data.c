@@ -77,6 +77,7 @@ void task_add_bytes(tasks *self, task *item, const scs_data *bytes, uint64_t fro
     piece.offset = data->pointer;
     keep(self, item, data, &piece, from_ps);
     data->pointer += piece.length;
+    data->moved += piece.length;
     item->last_byte =
         data->pointer >= data->length ? piece.bytes[piece.length - 1] : item->last_byte;
     data->length = greater(data->length, data->pointer);

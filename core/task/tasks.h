@@ -22,6 +22,7 @@ typedef struct {
     uint64_t pointer;
     uint64_t saved;
     uint64_t length; /* the furthest that the pointer has been */
+    uint64_t moved;  /* with what was sent again */
     uint8_t *bytes;
     size_t kept;
     size_t capacity;

@@ -162,6 +162,7 @@ static scs_record read_step(char *step, uint8_t *bytes, size_t size)
     record.flags |= take_word(&step, "last") ? SCS_RECORD_P_CRCA_KNOWN | SCS_RECORD_P_CRCA : 0;
     record.flags |= take_word(&step, "midstream") ? SCS_RECORD_P_CRCA_KNOWN : 0;
     record.flags &= take_word(&step, "unanswered") ? ~SCS_RECORD_ANSWERED : ~0;
+    record.duration_ps *= take_word(&step, "long") ? 1000 : 1;
     if (take_word(&step, "doubt")) {
         scs_record_set_doubt(&record, SCS_DOUBT_NOISE);
     }

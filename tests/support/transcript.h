@@ -23,8 +23,8 @@ typedef struct {
  *   dtout|dtin HEX                        DT, 16 bits
  *   iuout|iuin HEX                        the draft's, asynchronous, 8 bits
  * Before HEX, in this order: "wide", "atn", "parity", "more" (the phase goes on), "last" or
- * "midstream" (P_CRCA is asserted or not), "unanswered", "doubt", "ids=HEX", "crc=N" (marked
- * bytes). In HEX, "[a1a2]" stands for those bytes and their CRC.
+ * "midstream" (P_CRCA is asserted or not), "unanswered", "long" (1 ms),
+ * "doubt", "ids=HEX", "crc=N" (marked bytes). In HEX, "[a1a2]" is those bytes and their CRC.
  *
  * `piece` is the most bytes in a record of information units; 0 for no limit. The result lasts
  * until the next call.

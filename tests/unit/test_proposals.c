@@ -159,7 +159,7 @@ static void a_refusal_has_its_own_sense_code(void)
     TRIPS("wrong-sense", "target",
           SPC CHANGE
           "between 6 3" TO("0") "cmd 000000000000;" FAILED FETCH("0", "06", "<0000|2900>"));
-    TRIPS("wrong-sense", "target", SPC CHANGE "between 6 3" FETCH("0", "<00|06>", "<0000|2a01>"));
+    TRIPS("wrong-sense", "target", SPC CHANGE "between 6 3" FETCH("0", "<06|00>", "0000"));
 }
 
 static void a_port_has_one_protocol(void)

@@ -128,6 +128,11 @@ static void an_agreement_is_between_two_devices(void)
                      "asynchronous, 8 bits");
     expect_agreement(WIDE_AND_FAST "between 6 5 select atn; msgout 0c; free; between 7 3", agreed);
     expect_agreement(WIDE_AND_FAST "select atn; msgout 0c; msgin 07; free;", agreed);
+    expect_agreement(
+        WIDE_AND_FAST
+        "select; iuout [00 0000 34 0000000000000000 00000024]"
+        "[0000000000000000 00 00 20 00 00000000000000000000000000000000 00000000]; free;",
+        "no negotiation seen");
 }
 
 static void any_error_that_no_retry_mends_marks_the_command(void)
@@ -135,6 +140,7 @@ static void any_error_that_no_retry_mends_marks_the_command(void)
     const char *const cases[][2] = {
         {OPEN "cmd parity 120000000100; in a1a2;" DONE, "its CDB had"},
         {ASK "in parity a1;" DONE, "its data had"},
+        {ASK "msgin 01 05 00 00000002; in a3;" DONE, "MODIFY DATA POINTER passed"},
         {ASK "status parity 00; msgin 00; free", "its status had"},
         {"select atn; msgout parity c1;" READY DONE, "a message had"},
         {ASK "in doubt a1a2a3a4a5a6a7; free", scs_doubt_reason(SCS_DOUBT_NOISE)}};
@@ -197,6 +203,12 @@ static void attention_calls_for_message_out(void)
     TRIPS("attention-ignored", "target", VERSION("<02|01>") "select atn;" READY DONE);
     TRIPS("attention-ignored", "target",
           VERSION("<02|01>") OPEN READY DONE "reset; select atn;" READY DONE);
+    TRIPS("attention-ignored", "target",
+          "select atn; msgout atn c0 01 03; <|msgin 07;>" READY DONE);
+    TRIPS("attention-ignored", "target",
+          "select atn; msgout atn c0; cmd <atn|> 000000000000;" DONE);
+    TRIPS("attention-ignored", "target",
+          "reselect; dtin atn [08 00 0001 0000000000000000 00000000 00000000]; <|msgout 05;> free");
     EXPECT_TEXT(transcript_play("select atn;" READY DONE, 0)->findings, "note:attention-ignored ");
 }
 
@@ -231,6 +243,19 @@ static void an_unread_message_is_sent_again_whole(void)
     TRIPS("message-retry", "initiator", ASK "in atn parity a1; msgout <09|05>");
 }
 
+static void a_message_in_is_not_broken_off(void)
+{
+    TRIPS("phase-order", "target", ASK "in a1; msgin 23 <|01>;" DONE);
+}
+
+static void a_device_has_time_to_answer(void)
+{
+    TRIPS("selection-timeout", "target", OPEN READY DONE "select unanswered <long|>; free");
+    TRIPS("selection-timeout", "target", OPEN READY DONE "<|reset;> select unanswered long; free");
+    TRIPS("selection-timeout", "target",
+          OPEN READY DONE "select unanswered long ids=<88|89>; free");
+}
+
 static void a_link_has_its_own_status_and_message(void)
 {
     TRIPS("linked-status", "target", OPEN "cmd 000000000001; status <00|10>; msgin 0a;" READY DONE);
@@ -249,4 +274,5 @@ TEST_MAIN(TEST(a_message_out_that_is_sent_again_counts_once),
           TEST(a_target_may_drop_its_queue), TEST(a_selection_has_two_ids_at_most),
           TEST(attention_calls_for_message_out), TEST(the_first_message_identifies),
           TEST(disconnection_takes_the_privilege), TEST(an_unread_message_is_sent_again_whole),
+          TEST(a_message_in_is_not_broken_off), TEST(a_device_has_time_to_answer),
           TEST(a_link_has_its_own_status_and_message))

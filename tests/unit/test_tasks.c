@@ -226,7 +226,7 @@ static void a_pointer_does_not_size_an_allocation(void)
 {
     const transcript *seen = transcript_play(ASK "in a1; msgin 01 05 00 7fffffff; in a2;" DONE, 0);
     EXPECT_CONTAINS(seen->findings, "warning:limit-exceeded ");
-    EXPECT_CONTAINS(seen->commands, " in:a1 status");
+    EXPECT_CONTAINS(seen->commands, " in:a1 suspect status");
 }
 
 TEST_MAIN(TEST(the_lun_comes_from_identify_else_the_cdb),

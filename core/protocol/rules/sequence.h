@@ -7,10 +7,10 @@ RULE(UNEXPECTED_BUS_FREE, "unexpected-bus-free", ERROR,
      "it gave up after a parity error.",
      "the target met an error that it could not report, crashed or lost power",
      "SCSI-2 6.1.1; Packetized SCSI 3.1.0.1")
-RULE(
-    SELECTION_TIMEOUT, "selection-timeout", NOTE,
-    "Nobody answered a selection. A warning if that device has answered before, or in reselection.",
-    "no device has that ID; hosts scan all IDs when they start", "SCSI-2 6.1.3.1, 6.1.4.2")
+RULE(SELECTION_TIMEOUT, "selection-timeout", NOTE,
+     "Nobody answered a selection. A warning if that device has answered before, or in "
+     "reselection, and has had time to.",
+     "no device has that ID; hosts scan all IDs when they start", "SCSI-2 6.1.3.1, 6.1.4.2")
 RULE(SEL_IN_CONNECTION, "sel-in-connection", WARNING, "SEL was asserted during a connection.",
      "some hosts abort a command this way; otherwise a device does not wait for bus free",
      "SCSI-2 6.1.5; Packetized SCSI 3.1")
@@ -63,8 +63,8 @@ RULE(SELECTION_IDS, "selection-ids", ERROR,
      "the selecting device leaves other bits on the data bus, or two data wires touch",
      "SCSI-2 6.1.3; Packetized SCSI 3.1.1")
 RULE(ATTENTION_IGNORED, "attention-ignored", ERROR,
-     "The target did not enter MESSAGE OUT although ATN was asserted in selection, COMMAND, STATUS "
-     "or MESSAGE IN. A note if it may be a SCSI-1 device.",
+     "The target did not enter MESSAGE OUT when ATN called for it, or left it too soon. A note if "
+     "it may be a SCSI-1 device.",
      "the target's firmware tests ATN only at selection, or not at all", "SCSI-2 6.2.1")
 RULE(FIRST_MESSAGE, "first-message", ERROR,
      "The first message of a connection is not IDENTIFY, nor another that may come first.",
