@@ -13,6 +13,79 @@ struct outfile {
     bool is_linked;  /* false while the file has no name */
 };
 
+/* The paths, each with its NUL. */
+static struct {
+    bool are_protected;
+    size_t length;
+    char paths[256 << 10];
+} inputs;
+
+void outfile_protect_inputs(void)
+{
+    inputs.are_protected = true;
+}
+
+void outfile_note_input(const char *path)
+{
+    size_t size = strlen(path) + 1;
+    if (inputs.are_protected && size <= sizeof inputs.paths - inputs.length) {
+        memcpy(inputs.paths + inputs.length, path, size);
+        inputs.length += size;
+    }
+}
+
+static bool spares_inputs(const char *path, problem *why)
+{
+    const char *file = strcmp(path, "-") == 0 ? "/dev/stdout" : path;
+    for (size_t at = 0; at < inputs.length; at += strlen(inputs.paths + at) + 1) {
+        if (os_same_file(file, inputs.paths + at)) {
+            return problem_set(
+                why, "%s: the output would replace the input %s; name another file", path,
+                strcmp(inputs.paths + at, "-") == 0 ? "on standard input" : inputs.paths + at);
+        }
+    }
+    return true;
+}
+
+static file_kind kind_in(int descriptor)
+{
+    uint8_t head[FILE_KIND_HEAD];
+    ssize_t length = pread(descriptor, head, sizeof head, 0);
+    return length < 0 ? KIND_BINARY : file_kind_of(head, (size_t)length);
+}
+
+static bool may_write(const char *path, file_kind kind, problem *why)
+{
+    if (!spares_inputs(path, why)) {
+        return false;
+    }
+    if (strcmp(path, "-") == 0 || os_kind_of(path) != OS_FILE) {
+        return true;
+    }
+    int descriptor = os_open(path, O_RDONLY);
+    file_kind old = kind_in(descriptor);
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return file_kind_may_replace(kind, old, path) ||
+           problem_set(
+               why,
+               "%s: holds %s, and is not replaced with %s; name another file, or remove it first",
+               path, file_kind_name(old), file_kind_name(kind));
+}
+
+int outfile_open_in_place(const char *path, file_kind kind, problem *why)
+{
+    if (!may_write(path, kind, why)) {
+        return -1;
+    }
+    int descriptor = os_open(path, O_WRONLY | O_CREAT | O_TRUNC);
+    if (descriptor < 0) {
+        problem_set(why, "%s: cannot write: %s", path, strerror(errno));
+    }
+    return descriptor;
+}
+
 /*
  * A file without a name vanishes by itself if the program is killed. Where the file system has no
  * such files, a named one does.
@@ -61,6 +134,9 @@ static int open_descriptor(outfile *file, const char *path)
 
 outfile *outfile_open(const char *path, problem *why)
 {
+    if (!spares_inputs(path, why)) {
+        return NULL;
+    }
     errno = ENOMEM;
     outfile *file = calloc(1, sizeof *file);
     int descriptor = file ? open_descriptor(file, path) : -1;
@@ -74,6 +150,11 @@ outfile *outfile_open(const char *path, problem *why)
     problem_set(why, "%s: cannot write: %s", path, strerror(errno));
     outfile_abandon(file);
     return NULL;
+}
+
+outfile *outfile_open_as(const char *path, file_kind kind, problem *why)
+{
+    return may_write(path, kind, why) ? outfile_open(path, why) : NULL;
 }
 
 FILE *outfile_stream(const outfile *file)
@@ -99,9 +180,11 @@ static bool put_in_place(outfile *file)
 
 bool outfile_commit(outfile *file, problem *why)
 {
-    bool done = fflush(file->stream) == 0 && !ferror(file->stream) &&
-                (!file->temporary || put_in_place(file));
-    if (!done) {
+    bool is_flushed = fflush(file->stream) == 0 && !ferror(file->stream);
+    bool is_refused =
+        is_flushed && file->temporary && !may_write(file->path, kind_in(fileno(file->stream)), why);
+    bool done = is_flushed && !is_refused && (!file->temporary || put_in_place(file));
+    if (!done && !is_refused) {
         problem_set(why, "%s: cannot write: %s", file->path, strerror(errno ? errno : EIO));
     }
     outfile_abandon(file);

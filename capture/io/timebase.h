@@ -43,6 +43,15 @@ static inline uint64_t timebase_time(timebase base, uint64_t sample)
     return sample * base.whole + multiply_high(sample, base.fraction);
 }
 
+/* time * rate / 10^12, rounded, in parts that fit 64 bits. */
+static inline uint64_t timebase_nearest_sample(uint64_t sample_rate, uint64_t time_ps)
+{
+    const uint64_t million = 1000000;
+    uint64_t millionths =
+        time_ps / million % million * sample_rate + time_ps % million * sample_rate / million;
+    return time_ps / SCS_SECOND * sample_rate + (millionths + million / 2) / million;
+}
+
 /* How many samples fit in SCS_MAX_TIME_PS. */
 static inline uint64_t timebase_sample_limit(uint64_t sample_rate)
 {

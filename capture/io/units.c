@@ -33,10 +33,25 @@ bool units_parse_number(const char *text, uint64_t *value)
     return true;
 }
 
+/* digits * factor / divisor, rounded, where the divisor is a power of ten. False on overflow. */
+static bool scale(uint64_t digits, uint64_t divisor, uint64_t factor, uint64_t *value)
+{
+    uint64_t doubled_fraction = 0;
+    for (; divisor > 1; divisor /= 10, digits /= 10) {
+        doubled_fraction = (doubled_fraction + 2 * factor * (digits % 10)) / 10;
+    }
+    uint64_t sum;
+    if (__builtin_mul_overflow(digits, factor, &sum) ||
+        __builtin_add_overflow(sum, (doubled_fraction + 1) / 2, &sum)) {
+        return false;
+    }
+    *value = sum;
+    return true;
+}
+
 /* A decimal number times one of the units. Done in integers: the locale must not matter. */
 static bool parse_scaled(const char *text, const unit *units, uint64_t *value)
 {
-    __extension__ typedef unsigned __int128 wide;
     uint64_t digits = 0;
     uint64_t divisor = 1;
     int count = 0;
@@ -53,10 +68,8 @@ static bool parse_scaled(const char *text, const unit *units, uint64_t *value)
     }
     text += strspn(text, " ");
     for (; count > 0 && units->name; units++) {
-        wide scaled = ((wide)digits * units->factor + divisor / 2) / divisor;
-        if (strcasecmp(text, units->name) == 0 && scaled <= UINT64_MAX) {
-            *value = (uint64_t)scaled;
-            return true;
+        if (strcasecmp(text, units->name) == 0) {
+            return scale(digits, divisor, units->factor, value);
         }
     }
     return false;
