@@ -15,13 +15,9 @@ typedef struct {
 #define MARK(text) .mark = (text), .mark_length = sizeof(text) - 1
 
 static const foreign_format foreign_formats[] = {
-    {"a Saleae Logic 2 session", "in Logic 2, use File > Export Data and choose CSV or Binary",
-     ".sal", "meta.json"},
     {"a Saleae Logic 1 session", "in Logic 1, use Options > Export Data and choose VCD or CSV",
      ".logicdata"},
     {"a KingstVIS capture", "in KingstVIS, use Export Data and choose CSV", ".kvdat"},
-    {"an FST waveform", "convert it with GTKWave's `fst2vcd`", ".fst",
-     MARK("\0\0\0\0\0\0\0\x01\x49")},
     {"an LXT2 waveform", "convert it with GTKWave's `lxt2vcd`", ".lxt2"},
     {"a GHDL waveform", "run the simulation with --vcd=FILE", ".ghw", MARK("GHDLwave")},
     {"a ModelSim waveform", "convert it with `wlf2vcd`", ".wlf"},
@@ -119,10 +115,11 @@ bool foreign_refuse(reader *in, const file_head *head)
     if (bytes_fault(in->bytes)) {
         return reader_fail(in, "%s", bytes_fault(in->bytes));
     }
-    return reader_fail(in,
-                       "unknown format: not sigrok .sr, DSView .dsl, VCD, CSV, a Saleae binary "
-                       "export, scsimon's JSON or pcap%s",
-                       span_length(head->text)
-                           ? ""
-                           : ". For raw samples, give --format raw, --channels and --samplerate");
+    return reader_fail(
+        in,
+        "unknown format: not sigrok .sr, DSView .dsl, VCD, FST, CSV, a Saleae .sal or binary "
+        "export, scsimon's JSON or pcap%s",
+        span_length(head->text)
+            ? ""
+            : ". For raw samples, give --format raw, --channels and --samplerate");
 }

@@ -8,7 +8,7 @@
 #include "io/text.h"
 
 #define BATCH 2048 /* changes: few enough to be in the nearest caches when they are decoded */
-#define CHANNEL_NAME_SIZE 96
+#define CHANNEL_NAME_SIZE 160
 
 typedef struct {
     const char *path;
@@ -17,10 +17,11 @@ typedef struct {
     byte_stream *bytes; /* NULL for a folder */
     archive *zip;       /* if the bytes are a zip archive */
     source_info info;
-    uint64_t kept;   /* the channels that matter */
-    uint64_t end_ps; /* of what has been read */
-    double progress; /* from 0 to 1; negative if unknown */
-    problem damage;  /* also why opening failed */
+    uint64_t kept;       /* the channels that matter */
+    uint64_t end_ps;     /* of what has been read */
+    uint64_t resumes_ps; /* if not 0, nothing was recorded from end_ps until then */
+    double progress;     /* from 0 to 1; negative if unknown */
+    problem damage;      /* also why opening failed */
     char names[SCS_MAX_CHANNELS][CHANNEL_NAME_SIZE];
     char notes[2048];
     scs_change batch[BATCH];

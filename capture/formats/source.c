@@ -31,8 +31,10 @@ static void sniff(sniffed *out, const uint8_t *bytes, size_t length)
     encoding from = encoding_detect(bytes, length);
     size_t used = (length < TEXT_HEAD ? length : TEXT_HEAD) - from.mark_length;
     size_t made = encoding_convert(from, bytes + from.mark_length, &used, out->text);
+    bool is_vcd = made > 5 && memcmp(out->text, "$date", 5) == 0; /* scsimon pads it with NULs */
     for (size_t i = 0; i < made; i++) {
-        out->text[i] = (char)(out->text[i] == '\r' ? '\n' : out->text[i]);
+        out->text[i] =
+            (char)(out->text[i] == '\r' || (is_vcd && !out->text[i]) ? '\n' : out->text[i]);
     }
     /* Only the start is judged: a file that turns to rubbish is still read as far as it goes. */
     bool is_text = encoding_is_text(out->text, made < 64 ? made : 64);
@@ -220,6 +222,7 @@ size_t source_read(source *self, const scs_change **changes)
     size_t count = self->first_count;
     self->first_count = 0;
     if (!count && !self->ended && !reader_has_failed(&self->in)) {
+        self->in.resumes_ps = 0;
         count = self->format->read(&self->in, self->state);
     }
     self->ended = !count;
@@ -230,6 +233,13 @@ size_t source_read(source *self, const scs_change **changes)
 void source_keep_channels(source *self, uint64_t channels)
 {
     self->in.kept &= channels;
+}
+
+bool source_gap(const source *self, uint64_t *from_ps, uint64_t *to_ps)
+{
+    *from_ps = self->in.end_ps;
+    *to_ps = self->in.resumes_ps;
+    return *to_ps != 0;
 }
 
 const char *source_damage(const source *self)

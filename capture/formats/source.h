@@ -21,6 +21,7 @@ typedef struct {
     size_t channel_count;
     const char *channel_names[SCS_MAX_CHANNELS]; /* NULL: not recorded */
     uint64_t sample_rate;                        /* in Hz; 0 if the file does not say */
+    bool has_exact_times;                        /* a simulator's: nothing was sampled */
     const char *notes; /* what the reader assumed, as lines that end in a newline; or NULL */
 } source_info;
 
@@ -41,6 +42,8 @@ size_t source_read(source *self, const scs_change **changes);
  * costs little. The levels of the others then mean nothing, and their changes may be left out.
  */
 void source_keep_channels(source *self, uint64_t channels);
+/* Whether nothing was recorded for a time after the changes that were last read. */
+bool source_gap(const source *self, uint64_t *from_ps, uint64_t *to_ps);
 /* After the end: NULL if the file was whole, else its name and where and why reading stopped. */
 const char *source_damage(const source *self);
 /* After the end: the time at which the recording stops. */

@@ -38,8 +38,11 @@ static bool sr_open(reader *in, void *state)
                            unit_size);
     }
     if (in->info.channel_count > 8 * unit_size) {
-        return reader_fail(in, "it names probe%zu, but its samples have only %" PRIu64 " bits",
-                           in->info.channel_count, 8 * unit_size);
+        reader_note(in, "the file names %zu probes, but holds only the first %" PRIu64,
+                    in->info.channel_count, 8 * unit_size);
+        for (; in->info.channel_count > 8 * unit_size; in->info.channel_count--) {
+            in->info.channel_names[in->info.channel_count - 1] = NULL;
+        }
     }
     if (!in->info.channel_count) {
         for (size_t channel = 0; channel < stated.probes && channel < 8 * unit_size; channel++) {
@@ -51,7 +54,6 @@ static bool sr_open(reader *in, void *state)
 }
 
 /* Version 2 is written. The description comes first, so that a cut file can be read. */
-#define MAX_NAME 80
 
 typedef struct {
     waveform_output *out;
@@ -68,7 +70,7 @@ typedef struct {
 static size_t put_name(char *out, const char *name)
 {
     size_t length = 0;
-    for (size_t i = 0; name[i] && i < MAX_NAME; i++) {
+    for (size_t i = 0; name[i] && i < CHANNEL_NAME_SIZE; i++) {
         if (name[i] == '\\') {
             out[length++] = '\\';
         }
@@ -183,7 +185,7 @@ static void sr_end(void *state, uint64_t moment)
     zip_writer_end(self->zip);
 }
 
-static const format_writer writer = {true, sr_begin, sr_change, NULL, sr_end, sr_release};
+static const format_writer writer = {KIND_SR, true, sr_begin, sr_change, NULL, sr_end, sr_release};
 
 const file_format format_sr = {"sr",        sizeof(packed), sr_recognise, sr_open,
                                packed_read, packed_close,   IN_ZIP,       &writer};

@@ -47,8 +47,10 @@ static inline size_t timeline_read(timeline *self, reader *in, timeline_step ste
 {
     self->count = 0;
     while (self->count < BATCH - 1) {
-        if (!step(in, state)) {
+        if (!step(in, state) || in->resumes_ps) {
             timeline_flush(self, in);
+            self->has_given &= !in->resumes_ps; /* after a gap, all levels are given anew */
+            self->has_row &= !in->resumes_ps;
             break;
         }
     }

@@ -14,9 +14,11 @@ struct trace {
     char *name;
     char *map;
     source *source;
-    scs_receiver *receiver; /* for a waveform */
-    pcap_reader *pcap;      /* for a pcap */
-    bool narrowed;          /* the source has been told which channels matter */
+    scs_receiver *receiver;    /* for a waveform */
+    pcap_reader *pcap;         /* for a pcap */
+    const scs_change *changes; /* of the last step */
+    size_t change_count;
+    uint64_t also_kept;
     scs_record_fn on_record;
     void *context;
     char assumptions[4096];
@@ -45,7 +47,8 @@ scs_receiver *trace_receiver_new(const source_info *info, const trace_options *o
     uint64_t rate = info->sample_rate;
     scs_receiver_config config = {.channel_count = info->channel_count,
                                   .channel_names = info->channel_names,
-                                  .sample_period_ps = rate ? (SCS_SECOND + rate - 1) / rate : 0,
+                                  .sample_period_ps =
+                                      rate ? (SCS_SECOND + rate - 1) / rate : info->has_exact_times,
                                   .map = options->source.map,
                                   .polarity = options->polarity,
                                   .dialect = options->dialect};
@@ -124,6 +127,13 @@ trace_state trace_step(trace *self, problem *why)
     scs_status status = count > 0
                             ? scs_receiver_feed(self->receiver, changes, count)
                             : scs_receiver_finish(self->receiver, source_end_ps(self->source));
+    self->changes = changes;
+    self->change_count = count;
+    uint64_t from_ps;
+    uint64_t to_ps;
+    if (status == SCS_OK && count > 0 && source_gap(self->source, &from_ps, &to_ps)) {
+        status = scs_receiver_gap(self->receiver, from_ps, to_ps);
+    }
     const char *damage = count > 0 ? NULL : source_damage(self->source);
     if (status != SCS_OK) {
         problem_set(why, "%s: %s%s%s", self->name, scs_receiver_error(self->receiver),
@@ -134,9 +144,8 @@ trace_state trace_step(trace *self, problem *why)
         problem_set(why, "%s", damage);
         return TRACE_DAMAGED;
     }
-    if (!self->narrowed && trace_wiring(self)) {
-        source_keep_channels(self->source, scs_receiver_channels(self->receiver));
-        self->narrowed = true;
+    if (trace_wiring(self)) {
+        source_keep_channels(self->source, scs_receiver_channels(self->receiver) | self->also_kept);
     }
     return count > 0 ? TRACE_MORE : TRACE_END;
 }
@@ -155,6 +164,27 @@ const char *trace_assumptions(trace *self)
 const scs_wiring *trace_wiring(const trace *self)
 {
     return self->receiver ? scs_receiver_wiring(self->receiver) : NULL;
+}
+
+size_t trace_changes(const trace *self, const scs_change **changes)
+{
+    *changes = self->changes;
+    return self->change_count;
+}
+
+void trace_keep_channels(trace *self, uint64_t channels)
+{
+    self->also_kept = channels;
+}
+
+const scs_receiver *trace_receiver(const trace *self)
+{
+    return self->receiver;
+}
+
+const char *trace_map(const trace *self)
+{
+    return self->map;
 }
 
 const source *trace_source(const trace *self)

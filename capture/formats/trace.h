@@ -34,6 +34,12 @@ trace_state trace_step(trace *self, problem *why);
 const char *trace_assumptions(trace *self);
 /* NULL for a pcap, and until it is decided. */
 const scs_wiring *trace_wiring(const trace *self);
+/* The changes that the last step read, good until the next; none of a pcap. */
+size_t trace_changes(const trace *self, const scs_change **changes);
+/* These channels are read although no line is on them. A later call may name fewer. */
+void trace_keep_channels(trace *self, uint64_t channels);
+const scs_receiver *trace_receiver(const trace *self); /* NULL for a pcap */
+const char *trace_map(const trace *self);              /* its text, or NULL */
 const source *trace_source(const trace *self);
 /* The time of day of the capture's start; 0 if unknown. Known from the first record on. */
 uint64_t trace_epoch_ns(const trace *self);

@@ -59,6 +59,11 @@ bool waveform_writer_knows(const char *path)
     return format_of(path) != NULL;
 }
 
+bool waveform_writer_needs_rate(const char *path)
+{
+    return format_of(path) && format_of(path)->needs_rate;
+}
+
 static bool is_sound(const waveform_writer *self, problem *why)
 {
     return !self->out.error || problem_set(why, "%s: %s", self->path, strerror(self->out.error));
@@ -82,10 +87,10 @@ static bool check_request(const char *path, const waveform_channels *channels, p
 static bool open_output(waveform_writer *self, problem *why)
 {
     if (self->out.is_live) {
-        self->out.descriptor = os_open(self->path, O_WRONLY | O_CREAT | O_TRUNC);
-        return self->out.descriptor >= 0 || problem_set(why, "%s: %s", self->path, strerror(errno));
+        self->out.descriptor = outfile_open_in_place(self->path, self->format->kind, why);
+        return self->out.descriptor >= 0;
     }
-    self->file = outfile_open(self->path, why);
+    self->file = outfile_open_as(self->path, self->format->kind, why);
     if (self->file) {
         self->out.descriptor = fileno(outfile_stream(self->file));
     }
@@ -120,6 +125,12 @@ static waveform_writer *open_writer(const char *path, const waveform_channels *c
     return NULL;
 }
 
+waveform_writer *waveform_writer_create(const char *path, const waveform_channels *channels,
+                                        problem *why)
+{
+    return open_writer(path, channels, false, why);
+}
+
 waveform_writer *waveform_writer_open(const char *path, const char *const *channel_names,
                                       size_t channel_count, uint64_t sample_rate, problem *why)
 {
@@ -134,17 +145,10 @@ waveform_writer *waveform_writer_open_live(const char *path, const char *const *
                        why);
 }
 
-/* time * rate / 10^12, rounded, in parts that fit 64 bits. */
 static uint64_t moment_of(const waveform_writer *self, uint64_t time_ps)
 {
-    const uint64_t million = 1000000;
-    uint64_t rate = self->sample_rate;
     time_ps = time_ps > self->origin_ps ? time_ps - self->origin_ps : 0;
-    if (!rate) {
-        return time_ps;
-    }
-    uint64_t millionths = time_ps / million % million * rate + time_ps % million * rate / million;
-    return time_ps / SCS_SECOND * rate + (millionths + million / 2) / million;
+    return self->sample_rate ? timebase_nearest_sample(self->sample_rate, time_ps) : time_ps;
 }
 
 static void write_held(waveform_writer *self)

@@ -8,6 +8,19 @@
 typedef struct waveform_writer waveform_writer;
 
 bool waveform_writer_knows(const char *path);
+/* Whether it is a format that holds every sample, rather than the times of changes. */
+bool waveform_writer_needs_rate(const char *path);
+
+typedef struct {
+    const char *const *names; /* NULL: left out */
+    size_t count;
+    uint64_t sample_rate;
+    /* But for the first, the rate is only that of a grid which the times lie on. */
+    enum { RATE_SAMPLED, RATE_UNKNOWN, RATE_OF_SIMULATION } rate_kind;
+} waveform_channels;
+
+waveform_writer *waveform_writer_create(const char *path, const waveform_channels *channels,
+                                        problem *why);
 
 /*
  * Times are rounded to the nearest sample. A VCD takes a sample_rate of 0 as exact times. A channel

@@ -2,7 +2,8 @@
 #ifndef FORMATS_WRITER_H
 #define FORMATS_WRITER_H
 
-#include "scsiscope/lines.h"
+#include "formats/waveform.h"
+#include "io/file_kind.h"
 
 /* The bytes of the file. After an error nothing more is written, until it is cut back. */
 typedef struct {
@@ -19,17 +20,12 @@ bool waveform_stop(waveform_output *out, int error);
 /* Takes a live file back to an earlier size, from which it can be written again. */
 bool waveform_cut(waveform_output *out, uint64_t size);
 
-typedef struct {
-    const char *const *names; /* NULL: left out */
-    size_t count;
-    uint64_t sample_rate;
-} waveform_channels;
-
 /*
  * Moments are sample numbers, or picoseconds without a rate. The first is 0, each is later than the
  * one before, and the end is no earlier than the last. Failures show in the output.
  */
 typedef struct {
+    file_kind kind;
     bool needs_rate;
     /* NULL if out of memory. */
     void *(*begin)(waveform_output *out, const waveform_channels *channels);

@@ -409,6 +409,11 @@ size_t entry_read(entry_reader *self, uint8_t *out, size_t size)
     return length;
 }
 
+double entry_progress(const entry_reader *self)
+{
+    return self->given < self->entry->size ? (double)self->given / (double)self->entry->size : 1;
+}
+
 const char *entry_fault(const entry_reader *self)
 {
     return self->fault;

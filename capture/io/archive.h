@@ -48,6 +48,7 @@ void entry_reader_free(entry_reader *self);    /* accepts NULL */
 void entry_begin(entry_reader *self, const archive_entry *entry);
 /* Less than `size` only at the entry's end. */
 size_t entry_read(entry_reader *self, uint8_t *out, size_t size);
+double entry_progress(const entry_reader *self); /* from 0 to 1 */
 /* NULL, or what went wrong, to follow the entry's name: "fails its CRC". */
 const char *entry_fault(const entry_reader *self);
 /* The same in full, for an entry of samples that starts at `first_sample`. */

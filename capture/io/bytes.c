@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/outfile.h"
 #include "os/files.h"
 
 #define SMALL_READ 4096 /* smaller ones are served from the buffer of the head */
@@ -22,7 +23,7 @@ typedef struct {
 struct byte_stream {
     int descriptor;
     int temporary;
-    bool is_file;
+    bool is_file, is_kept;
     bool ended;
     uint64_t size, position; /* in the file as it is stored */
     gzip_input *gzip;
@@ -30,6 +31,11 @@ struct byte_stream {
     size_t head_length, head_given;
     uint8_t head[BYTES_HEAD];
 };
+
+static struct {
+    const char *path;
+    int descriptor;
+} kept;
 
 static size_t read_stored(byte_stream *self, void *out, size_t size)
 {
@@ -139,7 +145,12 @@ const char *bytes_name(const char *path)
 static bool attach(byte_stream *self, const char *path)
 {
     self->temporary = -1;
-    self->descriptor = os_open(path, O_RDONLY);
+    self->is_kept = kept.path && strcmp(kept.path, path) == 0;
+    self->descriptor = self->is_kept ? os_duplicate(kept.descriptor) : os_open(path, O_RDONLY);
+    if (self->is_kept) {
+        lseek(self->descriptor, 0, SEEK_SET);
+    }
+    outfile_note_input(path);
     struct stat status;
     if (self->descriptor < 0 || fstat(self->descriptor, &status) != 0) {
         return false;
@@ -165,6 +176,39 @@ byte_stream *bytes_open(const char *path, problem *why)
     }
     bytes_close(self);
     return NULL;
+}
+
+byte_stream *bytes_of_descriptor(int descriptor)
+{
+    byte_stream *self = calloc(1, sizeof *self);
+    if (!self) {
+        close(descriptor);
+        return NULL;
+    }
+    self->descriptor = descriptor;
+    self->temporary = -1;
+    return self;
+}
+
+bool bytes_keep(const char *path, problem *why)
+{
+    if (strcmp(path, "-") != 0 && os_kind_of(path) != OS_SPECIAL) {
+        return true;
+    }
+    byte_stream *bytes = bytes_open(path, why);
+    if (!bytes) {
+        return false;
+    }
+    int descriptor = bytes_descriptor(bytes);
+    if (bytes_fault(bytes)) {
+        problem_set(why, "%s: %s", bytes_name(path), bytes_fault(bytes));
+    } else if ((kept.descriptor = os_duplicate(descriptor)) < 0) {
+        problem_set(why, "%s: %s", bytes_name(path), strerror(errno));
+    } else {
+        kept.path = path;
+    }
+    bytes_close(bytes);
+    return kept.path == path;
 }
 
 void bytes_close(byte_stream *self)
@@ -217,6 +261,11 @@ size_t bytes_read(byte_stream *self, void *out, size_t size)
     return length;
 }
 
+bool bytes_have_ended(const byte_stream *self)
+{
+    return self->ended;
+}
+
 const char *bytes_fault(const byte_stream *self)
 {
     return self->fault[0] ? self->fault : NULL;
@@ -242,7 +291,9 @@ static bool copy_to_temporary(byte_stream *self)
         return false;
     }
     uint64_t copied = 0;
-    for (size_t got = self->head_length; got; got = read_content(self, self->head, BYTES_HEAD)) {
+    const uint8_t *head;
+    for (size_t got = bytes_peek(self, 1, &head); got;
+         got = read_content(self, self->head, BYTES_HEAD)) {
         copied += got;
         errno = EFBIG;
         if (copied > MAX_TEMPORARY || os_write_all(self->temporary, self->head, got) < got) {
@@ -252,6 +303,11 @@ static bool copy_to_temporary(byte_stream *self)
     return true;
 }
 
+bool bytes_are_copied(const byte_stream *self)
+{
+    return self->is_kept || self->temporary >= 0;
+}
+
 int bytes_descriptor(byte_stream *self)
 {
     if (self->is_file && !self->gzip) {
@@ -259,7 +315,7 @@ int bytes_descriptor(byte_stream *self)
     }
     if (!copy_to_temporary(self)) {
         snprintf(self->fault, sizeof self->fault,
-                 "a zip archive from a pipe or gzip file needs a temporary copy (at most 16 GiB) "
+                 "from a pipe or gzip file, it needs a temporary copy (at most 16 GiB) "
                  "in %s: %s",
                  os_temporary_folder(), strerror(errno));
         return -1;

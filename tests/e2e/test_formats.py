@@ -70,12 +70,21 @@ class Sigrok(reading.Case):
             self.assertIn(f"capture: after {count} samples: ", result.damage)
             self.assertIn(cause, result.damage)
 
+    def test_probes_that_the_samples_lack(self):
+        metadata = files.sr_metadata(files.NAMES + ["x"] * 16, unit_size=2)
+        entries = changed(files.sr_entries(SAMPLES), "metadata", metadata)
+        self.assertIn("only the first 16", self.assert_reads(files.archive(entries)).notes)
+
+    def test_a_dsl_range_ends_at_its_count_of_blocks(self):
+        header = files.dsl_header(files.NAMES, 10**9, blocks=2)
+        entries = changed(files.dsl_entries(SAMPLES, block_samples=640), "header", header)
+        self.assert_reads(files.archive(entries), SAMPLES[:1280])
+
     def test_limits(self):
         entries = files.sr_entries(SAMPLES)
         for metadata, cause in [
             (files.sr_metadata(["x"] * 65), "limit of 64 channels"),
             (files.sr_metadata(unit_size=9), "the limit is 8"),
-            (files.sr_metadata(unit_size=1), "only 8 bits"),
             ("#" * 10**7, "limit of 64 KiB"),
             ("[device 1]\ntotal analog=1\nanalog1=A0\n", "no logic channels"),
         ]:
@@ -217,7 +226,6 @@ class Others(reading.Case):
         for name, content, advice in [
             ("a", b"", "is empty"),
             ("a", "Dear all,\nhere it is.\n", "unknown format"),
-            ("a", files.archive([("meta.json", "{}"), ("digital-0.bin", "")]), "Export Data"),
             ("a", files.archive([("boot.sr", "")]), '"boot.sr": unpack it'),
             ("a.logicdata", b"\x7f\x01", "Saleae Logic 1"),
             ("a.KVDAT", b"<?xml", "KingstVIS"),

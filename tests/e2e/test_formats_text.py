@@ -4,6 +4,7 @@ import re
 import unittest
 
 import reading
+import support
 import waveform_files as files
 from reading import SAMPLES, changes_of
 
@@ -79,13 +80,15 @@ class Vcd(reading.Case):
         self.assertEqual([(time, [levels >> result.names.index(name) & 1 for name in lines[:4]])
                           for time, levels in result.changes],
                          [(0, [1, 1, 1, 1]), (1000, [1, 1, 0, 1]), (2000, [0, 1, 0, 1])])
-        self.assertIn('those of "tb" are read', result.notes)
+        self.assertIn("the bus's in tb;", result.notes)
         self.assertIn("64 of the file's", result.notes)
 
     def test_scsimon(self):
         result = self.read(simulation(
             scope("logic", "1 ) BSY", "1 $ RST", "8 # data", "$var string 1 = phase $end"),
             "$dumpvars\n0)\n0$\nb00000000 #\n$end\n#41\nsbusfree =\n#900\n1)\nb10000001 #\n1$"))
+        dated = "$date\n05-03-2025 15-48-44" + "\0" * 237 + "\n$end\n"
+        self.assert_reads(dated + files.vcd(SAMPLES))
         self.assertEqual(result.changes, [(0, 0), (900_000, 0b10000001_11)])
 
     def test_damage_is_placed(self):
@@ -150,6 +153,42 @@ class Csv(reading.Case):
         self.assertIn("read as seconds",
                       self.assert_reads(files.csv(SAMPLES, time_name="Time")).notes)
 
+    def test_scanastudio(self):
+        result = self.read("Times;CH1 a;CH2 b\r\n0 ns;1;0\r\n860.530 \xb5s;0;0\r\n"
+                           "4.860 530 ms;0;1\r\n1.000 000 010 s;1;1\r\n".encode("cp1252"))
+        self.assertEqual(result.changes, [(0, 1), (860_530_000, 0), (4_860_530_000, 2),
+                                          (1_000_000_010_000, 3)])
+
+    def test_vivado_in_each_radix(self):
+        for radix in "HEX", "UNSIGNED", "SIGNED", "BINARY", "OCTAL":
+            result = self.assert_reads(files.vivado(SAMPLES, radix), names=None, rate=files.RATE)
+            self.assertEqual(result.names[7:9], ["top/db_IBUF[7]", "top/BSY_IBUF"])
+            self.assertIn("(state[2:0]) is left out", result.notes)
+
+    def test_there_is_a_gap_between_vivados_windows(self):
+        path = self.save(files.vivado([0xffff] * 30, window=10))
+        phases = support.of_type("phase", support.events(path))
+        self.assertEqual([one["time_ns"] for one in phases if one["phase"] == "GAP"], [900, 1900])
+
+    def test_waveforms_starts_unknown_and_states_no_width(self):
+        names = [f"DB[{bit}]" for bit in range(8)] + files.NAMES[8:]
+        for unknown, first, separator in (1, 0xffff, ","), (300, 0, "\t"), (0, 0, ","):
+            samples = [first] * 400 + SAMPLES
+            self.assert_reads(files.digilent(samples, unknown, separator), samples, names)
+        wide = files.random_samples(99, 24)
+        self.assert_reads(files.digilent(wide, 0, width=16), wide, None)
+
+    def test_bus_columns_of_any_table(self):
+        for name, cells, levels in [("Data", ["0x03", "0xC0"], [3, 0xc0]),
+                                    ("DB", ["03", "10"], [3, 0x10]), ("DB", ["3", "10"], [3, 10]),
+                                    ("DB", ["00000011", "00010000"], [3, 0x10]),
+                                    ("q[0:3]", ["1", "c"], [8, 3])]:
+            rows = "".join(f"{time},{cell},0,0\n" for time, cell in enumerate(cells))
+            result = self.read(f"Time [s],{name},REQ,ACK\n{rows}")
+            self.assertEqual([found for _, found in result.changes], levels, cells)
+        late = "Time [s],DB[3:0],a,b\n0,1,0,0\n1,16,0,0\n"
+        self.assertIn('line 3, column 2: "16" is not', self.read(late, damaged=True).damage)
+
     def test_other_columns_are_left_out_with_a_note(self):
         result = self.read("Time [s],a,Volts,b,c,Note\n0,0,0,1,0,go\n1,1,3.3,X,0,\n2,1,0.2,0,0,\n")
         self.assertEqual((result.names, [levels for _, levels in result.changes]),
@@ -171,7 +210,6 @@ class Csv(reading.Case):
 
     def test_refusals(self):
         self.assert_refused("Time [s],a,b\n", "has no rows")
-        self.assert_refused(files.csv(SAMPLES, ["a"] * 65), "limit of 64 channels")
         self.assert_refused(files.csv(SAMPLES[:9], ["a"] * 300), "limit of 256 columns")
         self.assert_refused("Time[s], a, Time[s], b\n0.0, 1, 0.0, 0\n",
                             "a time column for each channel")

@@ -3,6 +3,7 @@
 A waveform here is a list of samples, each with channel 0 in its lowest bit.
 """
 import io
+import json
 import random
 import struct
 import zipfile
@@ -135,3 +136,69 @@ def scsimon(samples):
             f'"data":"{levels << 10 | row % 1024:#08x}"}}'
             for row, (number, levels) in enumerate(edges(samples))]
     return "[\n" + ",\n".join(rows) + "\n]\n"
+
+
+def sal_run(length):
+    groups = [(length - 1) & 0x7f]
+    rest = (length - 1) >> 7
+    while rest or groups[0] > 0x3f:
+        groups.insert(0, rest & 0x7f)
+        rest >>= 7
+    return bytes(group | (0 if place == len(groups) - 1 else 0x80 if place else 0x40)
+                 for place, group in enumerate(groups))
+
+
+def sal_channel(changes, end, channel, version, rate=RATE, chunk=1000, first=0, trim=()):
+    """`changes` are (sample number, levels). Chunks are cut every `chunk` samples, edge or not."""
+    chunks = []
+    level, place = 0, 0
+    for begin in range(0, end, chunk):
+        stop = min(begin + chunk, end)
+        starts = [begin]
+        while place < len(changes) and changes[place][0] < stop:
+            number, levels = changes[place]
+            if number > begin and levels >> channel & 1 != level:
+                starts.append(number)
+            level, place = levels >> channel & 1, place + 1
+        runs = b"".join(sal_run(b - a) for a, b in zip(starts, starts[1:] + [stop]))
+        opening = level ^ (len(starts) - 1) % 2
+        chunks.append(struct.pack("<QQ", first + begin, first + stop) + (
+            struct.pack("<4Q", stop - begin, rate, 1, len(runs)) + runs +
+            struct.pack("<3QI", 1, 0, 0, opening) if version == 1
+            else struct.pack("<HQ", opening, len(runs)) + runs))
+    bounds = b"".join(struct.pack("<BQ", 1, first + bound) for bound in trim) or b"\0\0"
+    return (b"<SALEAE>" + struct.pack("<IIBdQd", version, 100, 1, rate, 0, 0) + bounds +
+            struct.pack("<Q", len(chunks)) + b"".join(chunks))
+
+
+def sal_entries(changes, end, names=NAMES, version=2, **layout):
+    rows = [{"name": name if kind == "Digital" else "volts",
+             "channel": {"type": kind, "deviceChannel": number}}
+            for kind in ("Digital", "Analog") for number, name in enumerate(names)]
+    return [("meta.json", json.dumps({"version": 20, "data": {"rowsSettings": rows}},
+                                     separators=(",", ":")))] + [
+        (f"digital-{channel}.bin", sal_channel(changes, end, channel, version, **layout))
+        for channel, name in enumerate(names) if name]
+
+
+def vivado(samples, radix="HEX", window=1 << 30):
+    """DB is one probe. A state's name and a counter stand beside the bus."""
+    spell = {"HEX": "{:02x}".format, "UNSIGNED": str, "BINARY": "{:08b}".format,
+             "OCTAL": "{:03o}".format, "SIGNED": lambda value: str((value ^ 128) - 128)}[radix]
+    lines = ["Sample in Buffer,Sample in Window,TRIGGER,top/db_IBUF[7:0]," +
+             ",".join(f"top/{name}_IBUF" for name in NAMES[8:]) + ",state[2:0],count[15:0]",
+             f"Radix - UNSIGNED,UNSIGNED,UNSIGNED,{radix}" + ",HEX" * 10]
+    lines += [",".join([str(number), str(number % window), str(int(number == 5)),
+                        spell(levels & 255), *bits(levels >> 8, 8), "IDLE", f"{number:04x}"])
+              for number, levels in enumerate(samples)]
+    return "\n".join(lines) + "\n"
+
+
+def digilent(samples, unknown_rows=1, separator=",", width=8):
+    rows = [["Time (s)", "DB", *NAMES[8:]]]
+    rows += [[f"{(number - 7) / RATE:g}",
+              *(["X"] * 9 if number < unknown_rows
+                else [str(levels % (1 << width)), *bits(levels >> width, 8)])]
+             for number, levels in enumerate(samples)]
+    return ("#Digilent WaveForms Logic Analyzer Acquisition\n#Sample rate: 5e+07Hz\n\n" +
+            "".join(separator.join(row) + "\n" for row in rows))

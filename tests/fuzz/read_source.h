@@ -32,7 +32,8 @@ static inline void check_changes(source *input)
 static inline int read_source(const char *format, const uint8_t *data, size_t size)
 {
     static const uint64_t rates[] = {0, 0, 1, 24000000, SCS_SECOND};
-    source_options options = {size % 3 ? format : NULL, rates[size % 5], (unsigned)(size % 67)};
+    source_options options = {size % 3 ? format : NULL, rates[size % 5], (unsigned)(size % 67),
+                              size % 7 ? NULL : "req=cpu.req,ack=a,data-in=disk.din,db=data"};
     problem why = {""};
     source_recognises(data, size);
     source *input = source_open(memory_file(data, size), &options, &why);

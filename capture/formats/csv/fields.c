@@ -60,6 +60,12 @@ bool csv_is_comment(span line)
     return is_marked;
 }
 
+span csv_stated(span preamble, const char *label)
+{
+    span rest = span_after(preamble, label);
+    return rest.start ? span_cut(&rest, '\n') : span_of("");
+}
+
 csv_level csv_parse_level(span field)
 {
     static const struct {
@@ -81,8 +87,27 @@ csv_level csv_parse_level(span field)
     return CSV_NOT_A_LEVEL;
 }
 
+/* ScanaStudio writes "4.860 530 ms". */
+static span without_digit_gaps(span field, char *text, size_t size)
+{
+    if (span_length(field) > size || !memchr(field.start, ' ', span_length(field))) {
+        return field;
+    }
+    size_t length = 0;
+    bool in_fraction = false;
+    for (const char *at = field.start; at < field.end; at++) {
+        in_fraction |= *at == '.' || *at == ',';
+        if (!in_fraction || *at != ' ' || at + 1 == field.end || !is_digit(at[1])) {
+            text[length++] = *at;
+        }
+    }
+    return (span){text, text + length};
+}
+
 bool csv_parse_time(span field, int exponent, instant *time)
 {
+    char text[48];
+    field = without_digit_gaps(field, text, sizeof text);
     span rest = field;
     if (!decimal_take_time(&rest, exponent, time)) {
         return false;
@@ -111,10 +136,10 @@ bool csv_parse_word(span field, unsigned base, uint64_t *word)
         unsigned digit = is_digit(*at)                    ? (unsigned)(*at - '0')
                          : letter >= 'a' && letter <= 'f' ? (unsigned)(letter - 'a' + 10)
                                                           : base;
-        if (digit >= base || *word > (UINT64_MAX - digit) / base) {
+        if (digit >= base || __builtin_mul_overflow(*word, base, word) ||
+            __builtin_add_overflow(*word, digit, word)) {
             return false;
         }
-        *word = *word * base + digit;
         has_digits = true;
     }
     return has_digits;

@@ -3,7 +3,6 @@
 #include "formats/csv/fields.h"
 
 #define SAMPLED_ROWS 200
-#define SALEAE_CHANNELS 16
 
 /* What the first rows have in a column. */
 typedef struct {
@@ -37,13 +36,6 @@ static void survey_field(column *seen, span field)
     }
     seen->levels += is_level;
     seen->others += !is_level;
-}
-
-/* The rest of the line that has `label`; empty if there is none. */
-static span stated(span preamble, const char *label)
-{
-    span rest = span_after(preamble, label);
-    return rest.start ? span_cut(&rest, '\n') : span_of("");
 }
 
 static bool survey_rows(survey *self)
@@ -83,7 +75,7 @@ static void name_columns(survey *self)
         }
     }
     /* sigrok labels columns with their units, and lists the channels in a comment. */
-    span list = stated(parts->preamble, "Channels (");
+    span list = csv_stated(parts->preamble, "Channels (");
     uint64_t listed = 0;
     decimal_take_count(&list, &listed);
     span_cut(&list, ':');
@@ -140,6 +132,9 @@ static size_t find_time_column(const survey *self)
     for (size_t i = 0; i < self->count; i++) {
         const column *one = &self->columns[i];
         bool may_be = one->others || i == 0;
+        if (span_is(one->name, "Sample in Buffer")) {
+            return i;
+        }
         int score = may_be && is_time_name(one->name) && (one->others || !one->falls) ? 4
                     : may_be && counts_samples(one->name)                             ? 3
                     : holds_levels(one) || !one->others || one->falls                 ? 0
@@ -157,7 +152,7 @@ static uint64_t stated_rate(span preamble)
 {
     static const char *const labels[] = {"samplerate", "sample rate", "sample_rate"};
     for (size_t i = 0; i < sizeof labels / sizeof labels[0]; i++) {
-        span value = stated(preamble, labels[i]);
+        span value = csv_stated(preamble, labels[i]);
         while (value.start < value.end && *value.start && strchr(":=,;\t \"", *value.start)) {
             value.start++;
         }
@@ -215,60 +210,6 @@ static void settle_times(survey *self, const column *time)
     }
 }
 
-static unsigned word_base(span name)
-{
-    return span_is(name, "Data[Hex]")   ? 16
-           : span_is(name, "Data[Dec]") ? 10
-           : span_is(name, "Data[Bin]") ? 2
-                                        : 0;
-}
-
-static void name_channel(reader *in, size_t channel, span field)
-{
-    char name[CHANNEL_NAME_SIZE];
-    size_t length = 0;
-    for (const char *at = field.start; at < field.end && length < sizeof name; at++) {
-        at += *at == '"' && at + 1 < field.end && at[1] == '"';
-        name[length++] = *at;
-    }
-    reader_name_channel(in, channel, (span){name, name + length});
-}
-
-static bool assign_column(survey *self, size_t index, const column *time)
-{
-    reader *in = self->in;
-    csv_layout *layout = self->layout;
-    const column *one = &self->columns[index];
-    size_t channel = in->info.channel_count;
-    if (one == time) {
-        layout->roles[index] = COLUMN_TIME;
-    } else if (time && span_starts(one->name, "time[") && span_starts(time->name, "time[")) {
-        return reader_fail(in, "has a time column for each channel: export only the digital "
-                               "channels, as CSV or VCD");
-    } else if (self->count == 2 && word_base(one->name)) {
-        layout->roles[index] = COLUMN_WORD;
-        layout->word_base = word_base(one->name);
-        unsigned channels = in->options.channels ? in->options.channels : SALEAE_CHANNELS;
-        for (; channel < channels && channel < SCS_MAX_CHANNELS; channel++) {
-            reader_name_channel(in, channel, span_of(""));
-        }
-    } else if (!holds_levels(one)) {
-        if (span_length(one->name)) {
-            reader_note(in, "column %zu (%.*s) is left out: it does not hold 0 and 1", index + 1,
-                        SPAN_SHOWN(one->name));
-        }
-        return true;
-    } else if (channel == SCS_MAX_CHANNELS) {
-        return reader_fail(in, "has more than the limit of %d channels", SCS_MAX_CHANNELS);
-    } else {
-        layout->roles[index] = COLUMN_LEVEL;
-        layout->channels[index] = (uint8_t)channel;
-        name_channel(in, channel, one->name);
-    }
-    layout->column_count = index + 1;
-    return true;
-}
-
 bool csv_find_layout(reader *in, span text, csv_layout *layout)
 {
     survey self = {in, layout};
@@ -283,10 +224,17 @@ bool csv_find_layout(reader *in, span text, csv_layout *layout)
     size_t time_index = find_time_column(&self);
     const column *time = time_index < self.count ? &self.columns[time_index] : NULL;
     settle_times(&self, time);
+    csv_heading headings[MAX_COLUMNS] = {{self.columns[0].name}};
     for (size_t i = 0; i < self.count; i++) {
-        if (!assign_column(&self, i, time)) {
-            return false;
+        const column *one = &self.columns[i];
+        headings[i] = (csv_heading){one->name, holds_levels(one)};
+        if (one == time) {
+            layout->columns[i].role = COLUMN_TIME;
+            layout->column_count = i + 1;
+        } else if (time && span_starts(one->name, "time[") && span_starts(time->name, "time[")) {
+            return reader_fail(in, "has a time column for each channel: export only the digital "
+                                   "channels, as CSV or VCD");
         }
     }
-    return true;
+    return csv_find_channels(in, layout, headings);
 }

@@ -6,7 +6,20 @@
 
 #define MAX_COLUMNS 256
 
-typedef enum { COLUMN_IGNORED, COLUMN_TIME, COLUMN_LEVEL, COLUMN_WORD } csv_role;
+typedef enum { COLUMN_IGNORED, COLUMN_TIME, COLUMN_LEVEL, COLUMN_WORD, COLUMN_WINDOW } csv_role;
+
+typedef struct {
+    csv_role role;
+    uint64_t channels;
+    uint8_t width, base; /* of a word */
+    bool is_signed;
+} csv_column;
+
+/* What the header and the first rows say of a column. */
+typedef struct {
+    span name;
+    bool holds_levels;
+} csv_heading;
 
 /* The parts of the text. Each is empty if the file lacks it. */
 typedef struct {
@@ -20,9 +33,8 @@ typedef struct {
     csv_parts parts;
     size_t column_count; /* up to the last that is read */
     size_t field_count;  /* of a whole row */
-    uint8_t roles[MAX_COLUMNS];
-    uint8_t channels[MAX_COLUMNS];
-    unsigned word_base;
+    csv_column columns[MAX_COLUMNS];
+    uint8_t positions[SCS_MAX_CHANNELS]; /* of each channel in its word */
     bool has_time;
     int time_exponent;
     /* If times count samples or there are none: the rate, and what a sample adds to the time. */
@@ -33,5 +45,7 @@ typedef struct {
 bool csv_find_parts(span text, csv_parts *parts);
 /* Also names the channels. */
 bool csv_find_layout(reader *in, span text, csv_layout *layout);
+/* Its last step, once the time has its column. */
+bool csv_find_channels(reader *in, csv_layout *layout, const csv_heading *headings);
 
 #endif

@@ -51,12 +51,15 @@ static bool is_row(span line, char separator)
            !is_numbered_header(line, separator);
 }
 
-/* Saleae Logic 1 can put all channels in one number, under "Data[Hex]". */
-static bool is_word_row(span line, span header, char separator)
+/* Words are not told from text, so the line above must announce them: Logic 1's, or Vivado's. */
+static bool is_word_row(span line, span above, char separator)
 {
     instant time;
-    return span_after(header, "Data[").start && count_fields(header, separator) == 2 &&
-           count_fields(line, separator) == 2 &&
+    size_t fields = count_fields(above, separator);
+    span first = csv_take_field(&(span){above.start, above.end}, separator);
+    return ((span_after(above, "Data[").start && fields == 2) || span_starts(first, "Radix") ||
+            span_is(first, "Sample in Buffer") || span_is(first, "Time (s)")) &&
+           fields >= 2 && separator != ' ' && count_fields(line, separator) == fields &&
            csv_parse_time(csv_take_field(&line, separator), 0, &time);
 }
 

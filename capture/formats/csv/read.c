@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "formats/csv/fields.h"
-#include "formats/csv/layout.h"
+#include "formats/csv/words.h"
 #include "formats/timeline.h"
 #include "io/little_endian.h"
 #include "io/timebase.h"
@@ -17,12 +17,16 @@ typedef struct {
     timebase base;
     uint64_t rows;
     instant origin;
+    uint64_t known;  /* the channels that have been other than X */
+    uint64_t window; /* the last row's place in its window */
+    bool is_first_batch;
     timeline changes;
 } csv;
 
 typedef struct {
     instant time;
-    uint64_t levels;
+    uint64_t levels, known;
+    uint64_t window;
 } row;
 
 /* Reads ",0,1,1,0" four channels at a time. */
@@ -69,6 +73,7 @@ static bool parse_plain_row(const reader *in, const csv *self, span line, row *o
     const char *rest = first.end;
     size_t length = (size_t)(line.end - rest);
     count -= !self->layout.has_time;
+    out->known = UINT64_MAX;
     if (!(length == 2 * count && take_bare_levels(rest, count, separator, &out->levels)) &&
         !(length == 3 * count && take_spaced_levels(rest, count, separator, &out->levels))) {
         return false;
@@ -82,24 +87,33 @@ static bool parse_plain_row(const reader *in, const csv *self, span line, row *o
 }
 
 /* Returns NULL, or what the field should be. */
-static const char *parse_field(const reader *in, const csv_layout *layout, size_t column,
-                               span field, row *out)
+static const char *parse_field(const csv_layout *layout, const csv_column *column, span field,
+                               row *out)
 {
-    if (layout->roles[column] == COLUMN_TIME) {
+    uint64_t bits = 0;
+    uint64_t known = 0;
+    if (column->role == COLUMN_TIME) {
         return csv_parse_time(field, layout->time_exponent, &out->time) ? NULL : "a time";
     }
-    if (layout->roles[column] == COLUMN_WORD) {
-        bool fits = csv_parse_word(field, layout->word_base, &out->levels) &&
-                    out->levels >> (in->info.channel_count - 1) <= 1;
-        return fits ? NULL : "a number that fits the channels (--channels gives their count)";
+    if (column->role == COLUMN_WINDOW) {
+        return csv_parse_word(field, 10, &out->window) ? NULL : "a sample's number";
     }
-    if (layout->roles[column] == COLUMN_LEVEL) {
+    if (column->channels && column->role == COLUMN_LEVEL) {
         csv_level level = csv_parse_level(field);
-        uint64_t bit = SCS_BIT(layout->channels[column]);
-        if (level != CSV_NO_DATA) {
-            out->levels = level == CSV_HIGH ? out->levels | bit : out->levels & ~bit;
+        if (level == CSV_NOT_A_LEVEL) {
+            return "0 or 1";
         }
-        return level != CSV_NOT_A_LEVEL ? NULL : "0 or 1";
+        bits = level == CSV_HIGH;
+        known = level != CSV_NO_DATA;
+    } else if (column->channels && !csv_parse_bits(field, column, &bits, &known)) {
+        return "a number that fits the channels (a name like DB[15:0], or --channels, gives their "
+               "count)";
+    }
+    for (uint64_t rest = known ? column->channels : 0; rest; rest &= rest - 1) {
+        uint64_t channel = rest & -rest;
+        out->levels = (out->levels & ~channel) |
+                      (channel & -(bits >> layout->positions[__builtin_ctzll(rest)] & 1));
+        out->known |= channel;
     }
     return NULL;
 }
@@ -110,10 +124,11 @@ static bool parse_row(reader *in, const csv *self, span line, row *out)
     out->levels = self->changes.row.levels;
     for (size_t column = 0; column < layout->column_count || line.start < line.end; column++) {
         span field = csv_take_field(&line, layout->parts.separator);
-        const char *wanted =
-            column < layout->column_count ? parse_field(in, layout, column, field, out)
-            : column >= layout->field_count && span_length(field) ? "expected: the row is too long"
-                                                                  : NULL;
+        const char *wanted = column < layout->column_count
+                                 ? parse_field(layout, &layout->columns[column], field, out)
+                             : column >= layout->field_count && span_length(field)
+                                 ? "expected: the row is too long"
+                                 : NULL;
         if (wanted && !span_length(self->rest) && text_is_unfinished(self->text)) {
             return reader_fail(in, "line %" PRIu64 ": the file is cut off in this line",
                                self->line);
@@ -148,11 +163,28 @@ static bool time_of(const csv *self, instant time, uint64_t *time_ps)
     return ps >= 0;
 }
 
+/* A channel that starts as X is given its first real level from the start, so it has no edge. */
+static void backdate(reader *in, csv *self, const row *next)
+{
+    timeline *changes = &self->changes;
+    uint64_t high = next->levels & ~self->known;
+    self->known |= next->known;
+    if (!high || !self->is_first_batch) {
+        return;
+    }
+    for (size_t i = 0; i < changes->count; i++) {
+        in->batch[i].levels |= high;
+    }
+    changes->row.levels |= high;
+    changes->given |= high;
+}
+
 static bool add_row(reader *in, csv *self, const row *next)
 {
     if (!self->rows) {
         self->origin = next->time;
     }
+    backdate(in, self, next);
     uint64_t time_ps;
     const char *wrong = time_of(self, next->time, &time_ps)
                             ? timeline_add(&self->changes, in, time_ps, next->levels)
@@ -183,14 +215,30 @@ static bool csv_step(reader *in, void *state)
     if (self->is_plain && parse_plain_row(in, self, line, &next)) {
         return add_row(in, self, &next);
     }
-    return is_between_rows(self, line) ||
-           (parse_row(in, self, line, &next) && add_row(in, self, &next));
+    if (is_between_rows(self, line)) {
+        return true;
+    }
+    if (!parse_row(in, self, line, &next)) {
+        return false;
+    }
+    /* Nothing is recorded between two of an ILA's windows. The row is read again after the gap. */
+    bool is_new_window = next.window < self->window;
+    self->window = next.window;
+    if (is_new_window && time_of(self, next.time, &in->resumes_ps) &&
+        in->resumes_ps > self->changes.row.time_ps && in->resumes_ps <= SCS_MAX_TIME_PS) {
+        self->rest.start = line.start;
+        self->line--;
+        return true;
+    }
+    in->resumes_ps = 0;
+    return add_row(in, self, &next);
 }
 
 static size_t csv_read(reader *in, void *state)
 {
     csv *self = state;
     size_t count = timeline_read(&self->changes, in, csv_step, self);
+    self->is_first_batch = false;
     if (!self->layout.has_time) {
         in->end_ps = timebase_time(self->base, self->rows);
     }
@@ -219,7 +267,11 @@ static bool csv_open(reader *in, void *state)
              layout->parts.header.start);
     self->rest = layout->parts.rows;
     self->is_plain = layout->field_count == in->info.channel_count + layout->has_time &&
-                     !layout->word_base && (!layout->has_time || layout->roles[0] == COLUMN_TIME);
+                     (!layout->has_time || layout->columns[0].role == COLUMN_TIME);
+    for (size_t i = layout->has_time; i < layout->field_count; i++) {
+        self->is_plain &= layout->columns[i].role == COLUMN_LEVEL;
+    }
+    self->is_first_batch = true;
     if (layout->sample_rate) {
         self->base = timebase_of(layout->sample_rate);
     }
@@ -246,9 +298,10 @@ static format_match csv_recognise(const file_head *head)
     for (; first.start < first.end; fields++) {
         levels += csv_parse_level(csv_take_field(&first, parts.separator)) <= CSV_NO_DATA;
     }
-    bool has_time =
-        span_starts(name, "Time [") || span_starts(name, "Time[") || span_starts(name, "Time(");
-    return (has_time && levels >= 5 && levels == fields) ||
+    bool has_time = span_starts(name, "Time [") || span_starts(name, "Time[") ||
+                    span_starts(name, "Time(") || span_is(name, "Times");
+    return (has_time && levels >= 5 && levels == fields) || span_is(name, "Sample in Buffer") ||
+                   span_after(parts.preamble, "WaveForms Logic Analyzer").start ||
                    span_after(parts.preamble, "generated by libsigrok").start
                ? MATCH_CERTAIN
                : MATCH_POSSIBLE;

@@ -100,7 +100,7 @@ static bool find_entries(dsl_blocks *self)
 
 static bool find_own_block(dsl_blocks *self)
 {
-    while (find_entries(self)) {
+    while (dsl_has_block(&self->extent, self->block) && find_entries(self)) {
         if (self->block % self->shares == self->share) {
             return true;
         }

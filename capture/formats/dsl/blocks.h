@@ -22,6 +22,12 @@ bool dsl_blocks_fill(void *context, void *buffer);
 /* After the end: NULL, or why it came early. */
 const char *dsl_blocks_fault(const dsl_blocks *self);
 
+/* A file that was saved between cursors may hold later blocks, which do not follow on. */
+static inline bool dsl_has_block(const dsl_extent *extent, uint64_t block)
+{
+    return !extent->blocks || block < extent->blocks;
+}
+
 const archive_entry *dsl_find_block(const archive *zip, unsigned channel, uint64_t block);
 
 #endif

@@ -74,7 +74,9 @@ static uint64_t stored_samples(const dsl_extent *extent)
     unsigned first = (unsigned)__builtin_ctzll(extent->channels);
     uint64_t samples = 0;
     const archive_entry *entry;
-    for (uint64_t block = 0; (entry = dsl_find_block(extent->zip, first, block)) != NULL; block++) {
+    for (uint64_t block = 0; dsl_has_block(extent, block) &&
+                             (entry = dsl_find_block(extent->zip, first, block)) != NULL;
+         block++) {
         samples += 8 * entry->size;
     }
     return samples;
@@ -87,7 +89,7 @@ static bool open_planes(reader *in, dsl *self, const session *stated, uint64_t s
     if (!find_probes(in, self)) {
         return false;
     }
-    /* DSView has been seen to state more samples than it saved, in a file that is whole. */
+    /* Of a range between cursors, DSView states the samples of the whole capture. */
     extent->samples = stored_samples(extent);
     if (stated->samples && stated->samples < extent->samples) {
         extent->samples = stated->samples;

@@ -1,24 +1,22 @@
 /* The declarations of a VCD, as in IEEE 1364. */
 #include <inttypes.h>
 
-#include "formats/vcd/choice.h"
+#include "formats/vcd/vcd.h"
 #include "io/decimal.h"
 #include "io/encoding.h"
 
 #define MAX_DEPTH 64
-#define MAX_WIDTH 64 /* wider vectors are memories */
 #define FS_PER_NS 1000000
 
 typedef struct {
     reader *in;
     vcd_words *words;
     vcd_header *header;
-    vcd_choice *choice;
+    choice *signals;
+    bool seems_simulated, is_sampled;
     size_t depth;
-    struct {
-        char name[sizeof((vcd_bit *)0)->scope];
-        uint64_t key;
-    } scopes[MAX_DEPTH + 1];
+    size_t scope_lengths[MAX_DEPTH + 1];
+    char scope[1024]; /* "tb.dut" */
 } parser;
 
 /* The words up to $end, with single spaces between, cut to fit. */
@@ -54,76 +52,23 @@ static bool take_timescale(parser *self, span text)
                        self->words->line, SPAN_SHOWN(text));
 }
 
-static size_t innermost(const parser *self)
-{
-    return self->depth < MAX_DEPTH ? self->depth : MAX_DEPTH;
-}
-
 static void enter_scope(parser *self, span text)
 {
-    uint64_t key = self->scopes[innermost(self)].key + 1;
+    size_t length = strlen(self->scope);
     span_cut(&text, ' ');
-    for (const char *at = text.start; at < text.end; at++) {
-        key = (key ^ (uint8_t)*at) * UINT64_C(0x100000001b3); /* FNV-1a */
+    text.start += span_starts(text, "\\");
+    if (self->depth < MAX_DEPTH) {
+        self->scope_lengths[self->depth] = length;
+        snprintf(self->scope + length, sizeof self->scope - length, "%s%.*s", length ? "." : "",
+                 (int)span_length(text), text.start);
     }
-    if (++self->depth <= MAX_DEPTH) {
-        snprintf(self->scopes[self->depth].name, sizeof self->scopes[0].name, "%.*s",
-                 SPAN_SHOWN(text));
-        self->scopes[self->depth].key = key;
-    }
+    self->seems_simulated |= ++self->depth > 1;
 }
 
-static bool take_index(span *text, long *index)
+static void leave_scope(parser *self)
 {
-    bool negative = span_starts(*text, "-");
-    text->start += negative;
-    uint64_t size;
-    if (!decimal_take_count(text, &size) || size > INT32_MAX / 2) {
-        return false;
-    }
-    *index = negative ? -(long)size : (long)size;
-    return true;
-}
-
-/* Takes "[7:0]" or "[3]" off the end of a name, if it fits the width. */
-static bool take_range(span *name, uint64_t width, long *left, long *right)
-{
-    const char *bracket = memrchr(name->start, '[', span_length(*name));
-    span range = {bracket ? bracket + 1 : name->end, name->end};
-    if (!take_index(&range, left)) {
-        return false;
-    }
-    *right = *left;
-    if (span_starts(range, ":")) {
-        range.start++;
-        take_index(&range, right);
-    }
-    if (!span_is(range, "]") ||
-        (uint64_t)(*left > *right ? *left - *right : *right - *left) != width - 1) {
-        return false;
-    }
-    *name = span_trim((span){name->start, bracket});
-    return true;
-}
-
-static void offer_bits(parser *self, vcd_bit *bit, span name, uint64_t width)
-{
-    long left;
-    long right;
-    bool has_range = take_range(&name, width, &left, &right);
-    if (!has_range) {
-        left = (long)width - 1;
-        right = 0;
-    }
-    for (unsigned i = 0; i < width; i++) {
-        int length = snprintf(bit->name, sizeof bit->name, "%.*s",
-                              (int)(span_length(name) < 80 ? span_length(name) : 80), name.start);
-        bit->source.position = left >= right ? i : (unsigned)width - 1 - i;
-        if (has_range || width > 1) {
-            snprintf(bit->name + length, sizeof bit->name - (size_t)length, "[%ld]",
-                     (left < right ? left : right) + (long)i);
-        }
-        vcd_choice_offer(self->choice, bit);
+    if (self->depth && --self->depth < MAX_DEPTH) {
+        self->scope[self->scope_lengths[self->depth]] = '\0';
     }
 }
 
@@ -156,19 +101,17 @@ static bool take_variable(parser *self, span text)
                            "line %" PRIu64 ": \"$var %.*s\" lacks its width or identifier",
                            self->words->line, SPAN_SHOWN(text));
     }
-    if (width < 1 || width > MAX_WIDTH || span_length(id) >= VCD_ID_SIZE) {
+    if (width < 1 || width > MAX_SIGNAL_WIDTH || span_length(id) >= SIGNAL_ID_SIZE) {
         self->header->has_others = true;
         return true;
     }
-    vcd_bit bit = {.scope_key = self->scopes[innermost(self)].key,
-                   .depth = (unsigned)innermost(self),
-                   .in_vector = width > 1,
-                   .pulled_low = span_is(type, "tri0")};
-    memcpy(bit.source.id, id.start, span_length(id));
-    memcpy(bit.scope, self->scopes[bit.depth].name, sizeof bit.scope);
+    signal_bit net = {.pulled_low = span_is(type, "tri0")};
+    memcpy(net.id, id.start, span_length(id));
     name.start += span_starts(name, "\\"); /* an escaped identifier */
-    offer_bits(self, &bit, name, width);
-    return true;
+    self->seems_simulated |= !span_is(type, "wire");
+    self->is_sampled |= span_is(name, "_TRIGGER"); /* Vivado's analyzer */
+    return choice_offer(self->signals, self->scope, name, (unsigned)width, net) ||
+           reader_out_of_memory(self->in);
 }
 
 /* sigrok, DSView and scsiscope write "Acquisition with 8/8 channels at 24 MHz". */
@@ -178,6 +121,14 @@ static void take_comment(parser *self, span text)
     if (rate.start) {
         reader_state_rate(self->in, decimal_rate(rate));
     }
+    /* Where a dump has only wires in one scope, its writer's name tells. */
+    static const char *const simulators[] = {
+        VCD_SIMULATED, "Icarus", "Verilat", "GHDL",    "NVC",   "ModelSim", "Questa", "Chronologic",
+        "xmsim",       "ncsim",  "Aldec",   "SystemC", "MyHDL", "Amaranth", "simulat"};
+    for (size_t i = 0; i < sizeof simulators / sizeof simulators[0]; i++) {
+        self->seems_simulated |= span_after(text, simulators[i]).start != NULL;
+    }
+    self->is_sampled |= span_after(text, "QUARTUS_VCD_EXPORT").start != NULL; /* Signal Tap */
 }
 
 static bool take_declaration(parser *self, span keyword, span text)
@@ -191,8 +142,8 @@ static bool take_declaration(parser *self, span keyword, span text)
     if (span_is(keyword, "$scope")) {
         enter_scope(self, text);
     } else if (span_is(keyword, "$upscope")) {
-        self->depth -= self->depth != 0;
-    } else if (span_is(keyword, "$comment")) {
+        leave_scope(self);
+    } else if (span_is(keyword, "$comment") || span_is(keyword, "$version")) {
         take_comment(self, text);
     }
     return true;
@@ -224,16 +175,17 @@ static bool take_declarations(parser *self)
 
 bool vcd_read_header(reader *in, vcd_words *words, vcd_header *header)
 {
-    parser self = {in, words, header, vcd_choice_new()};
-    if (!self.choice) {
+    parser self = {in, words, header, choice_new(in)};
+    if (!self.signals) {
         return reader_out_of_memory(in);
     }
     reader_state_rate(in, 0);
     bool whole = take_declarations(&self);
     if (whole) {
-        vcd_choice_settle(self.choice, in, header);
+        header->has_others |= choice_settle(self.signals, header->channels);
+        in->info.has_exact_times |= self.seems_simulated && !self.is_sampled;
     }
-    vcd_choice_free(self.choice);
+    choice_free(self.signals);
     if (whole && !header->tick_fs) {
         header->tick_fs = FS_PER_NS;
         reader_note(in, "the file has no $timescale: times assume 1 ns");

@@ -9,7 +9,7 @@
 #define TABLE_SIZE 256
 
 typedef struct {
-    char id[VCD_ID_SIZE];
+    char id[SIGNAL_ID_SIZE];
     size_t id_length;
     uint64_t channels;
 } variable;
@@ -31,7 +31,8 @@ typedef struct {
     states now; /* an x leaves a channel as it was */
     states given;
     bool has_values, has_given;
-    bool ends_in_value; /* so far */
+    bool ends_in_value;  /* so far */
+    uint64_t pulled_low; /* the channels of type tri0 */
     uint64_t floats_high;
     states first[BATCH];
     bool is_first;
@@ -293,7 +294,8 @@ static bool released_is_high(const reader *in, const vcd *self, size_t count)
 {
     uint64_t sel = 0;
     for (size_t channel = 0; channel < in->info.channel_count && !sel; channel++) {
-        sel = scs_line_named(in->names[channel]) == SCS_SEL ? SCS_BIT(channel) : 0;
+        sel = scs_line_after_prefix(in->names[channel], &(size_t){0}) == SCS_SEL ? SCS_BIT(channel)
+                                                                                 : 0;
     }
     size_t low = 0;
     size_t high = 0;
@@ -309,7 +311,7 @@ static bool released_is_high(const reader *in, const vcd *self, size_t count)
 /* A channel that starts as x is given its first real value from the start, so it has no edge. */
 static size_t settle_first_batch(reader *in, vcd *self, size_t count)
 {
-    self->floats_high = released_is_high(in, self, count) ? in->kept & ~self->header.pulled_low : 0;
+    self->floats_high = released_is_high(in, self, count) ? in->kept & ~self->pulled_low : 0;
     uint64_t floated = 0;
     uint64_t later = self->floats_high;
     for (size_t i = count; i-- > 0;) {
@@ -354,9 +356,10 @@ static bool vcd_open(reader *in, void *state)
     for (size_t channel = 0; channel < in->info.channel_count; channel++) {
         const char *id = self->header.channels[channel].id;
         variable *slot = find_variable(self, span_of(id));
-        memcpy(slot->id, id, VCD_ID_SIZE);
+        memcpy(slot->id, id, SIGNAL_ID_SIZE);
         slot->id_length = strlen(id);
         slot->channels |= SCS_BIT(channel);
+        self->pulled_low |= (uint64_t)self->header.channels[channel].pulled_low << channel;
         if (slot->id_length == 1) {
             bool is_wire =
                 slot->channels == SCS_BIT(channel) && !self->header.channels[channel].position;

@@ -2,9 +2,9 @@
 #ifndef FORMATS_VCD_H
 #define FORMATS_VCD_H
 
-#include "formats/reader.h"
+#include "formats/choice.h"
 
-#define VCD_ID_SIZE 16
+#define VCD_SIMULATED "The times are those of a simulation"
 
 typedef struct {
     text_stream *text;
@@ -42,22 +42,16 @@ static inline span vcd_word(vcd_words *words)
     return word;
 }
 
-/* One bit of a variable. */
-typedef struct {
-    char id[VCD_ID_SIZE];
-    unsigned position; /* from the right of its value */
-} vcd_channel;
-
 typedef struct {
     uint64_t tick_fs;
-    vcd_channel channels[SCS_MAX_CHANNELS];
-    uint64_t pulled_low; /* the channels of type tri0 */
-    bool has_others;     /* there are variables that are not read */
+    signal_bit channels[SCS_MAX_CHANNELS];
+    bool has_others; /* there are variables that are not read */
 } vcd_header;
 
 /* Reads up to $enddefinitions, and names the channels. */
 bool vcd_read_header(reader *in, vcd_words *words, vcd_header *header);
 
+extern const file_format format_vcd;
 extern const format_writer vcd_writing;
 
 #endif

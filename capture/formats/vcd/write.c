@@ -7,7 +7,7 @@
 
 #define BUFFER_SIZE 65536
 #define MAX_STEP (24 + 3 * SCS_MAX_CHANNELS) /* bytes that one moment takes */
-#define MAX_NAME 80
+#define MAX_NAME CHANNEL_NAME_SIZE
 
 typedef struct {
     waveform_output *out;
@@ -62,7 +62,9 @@ static void declare_time(vcd_writer *self, const waveform_channels *channels)
 {
     static const char *const units[] = {"ps", "ns", "us", "ms", "s"};
     char line[128];
-    if (channels->sample_rate) {
+    if (channels->rate_kind == RATE_OF_SIMULATION) {
+        add_text(self, "$comment " VCD_SIMULATED " $end\n");
+    } else if (channels->sample_rate && channels->rate_kind == RATE_SAMPLED) {
         snprintf(line, sizeof line,
                  "$comment Acquisition with %zu channels at %" PRIu64 " Hz $end\n", channels->count,
                  channels->sample_rate);
@@ -159,4 +161,5 @@ static void vcd_end(void *state, uint64_t moment)
     vcd_flush(self);
 }
 
-const format_writer vcd_writing = {false, vcd_begin, vcd_change, vcd_flush, vcd_end, free};
+const format_writer vcd_writing = {KIND_VCD,  false,   vcd_begin, vcd_change,
+                                   vcd_flush, vcd_end, free};
