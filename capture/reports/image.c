@@ -203,8 +203,7 @@ static void forget(void *context, uint64_t lba, uint64_t blocks)
         self->error = ENOMEM;
     }
     /* Where holes cannot be punched the old bytes stay, and only the list disowns them. */
-    (void)fallocate(self->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-                    (off_t)(lba * self->block_size), (off_t)(blocks * self->block_size));
+    os_punch_hole(self->file, lba * self->block_size, blocks * self->block_size);
 }
 
 static bool disagrees(image_builder *self, const scs_cdb_info *cdb, const uint8_t *bytes)
