@@ -78,8 +78,9 @@ void task_add_bytes(tasks *self, task *item, const scs_data *bytes, uint64_t fro
     keep(self, item, data, &piece, from_ps);
     data->pointer += piece.length;
     data->moved += piece.length;
-    item->last_byte =
-        data->pointer >= data->length ? piece.bytes[piece.length - 1] : item->last_byte;
+    if (piece.length > 0 && data->pointer >= data->length) {
+        item->last_byte = piece.bytes[piece.length - 1];
+    }
     data->length = greater(data->length, data->pointer);
     if (piece.offset <= data->suspect_from) {
         data->suspect_from = greater(data->suspect_from, data->pointer);

@@ -22,11 +22,14 @@ static scs_record read_header(const uint8_t *header, uint64_t time_ps)
     scs_phase phase = (scs_phase)((header[0] & 15) == SCS_PHASE_FINDING ? 5 : header[0] & 15);
     return (scs_record){
         .phase = phase,
-        .flags = (uint16_t)((header[1] & 0x97) | (header[1] & 0x60) << 4 | (header[1] & 0x08) << 9),
+        .flags =
+            (uint16_t)((header[1] & 0x97) | (header[1] & 0x60) << 4 | (header[1] & 0x08) << 9 |
+                       (header[2] & 0x80 ? SCS_RECORD_P_CRCA_KNOWN | SCS_RECORD_ATN_UNKNOWN : 0)),
         .time_ps = time_ps,
         .duration_ps = SCS_US,
         .initiator = header[0] & 0x10 ? SCS_UNKNOWN : 7,
         .target = header[0] & 0x20 ? 1 : 0,
+        .ids = header[3],
         .winner = SCS_UNKNOWN,
         .width = (uint8_t)(1U << (header[2] & 3) % 3),
         .clocking = (scs_clocking)(header[2] >> 2 & 3)};

@@ -1,15 +1,24 @@
-/* The task layer, driven directly: any order of beginnings, data, pointer moves and endings. */
+/*
+ * The task layer, driven directly: any order of beginnings, data, pointer moves and endings. Its
+ * commands go on to the device record and the rules.
+ */
 #include <string.h>
 
 #include "base/bytes.h"
 #include "fuzz/consume.h"
+#include "rules/rules.h"
 #include "task/tasks.h"
 
-static void ignore_finding(void *context, const scs_finding *finding, uint64_t command_number)
+typedef struct {
+    consumer front_ends;
+    rules *rules;
+} listeners;
+
+static void pass_on(void *context, const scs_event *event)
 {
-    (void)context;
-    (void)finding;
-    (void)command_number;
+    listeners *self = context;
+    consume_event(&self->front_ends, event);
+    rules_observe(self->rules, event);
 }
 
 static void act_on_task(tasks *table, task *item, const uint8_t *step, size_t left)
@@ -49,11 +58,15 @@ static void act_on_task(tasks *table, task *item, const uint8_t *step, size_t le
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    consumer self;
-    consumer_open(&self, NULL);
-    reporter events = {consume_event, &self, promises_new(ignore_finding, NULL)};
+    listeners self;
+    consumer_open(&self.front_ends, NULL);
+    reporter events = {pass_on, &self};
+    devices *known = calloc(1, sizeof *known);
+    devices_init(known);
+    self.rules = rules_new(&events, known);
     tasks *table = calloc(1, sizeof *table);
     table->reporter = &events;
+    table->devices = known;
     table->keep_data = size & 1;
     for (size_t at = 0; at + 2 <= size; at += 2) {
         const uint8_t *step = data + at;
@@ -79,7 +92,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     }
     free(table);
-    promises_free(events.promises);
-    consumer_close(&self);
+    rules_free(self.rules);
+    free(known);
+    consumer_close(&self.front_ends);
     return 0;
 }
