@@ -45,8 +45,12 @@ compile_library(ISAL libisal HEADERS include
 file(GLOB headers ${from}/libisal/include/*.h)
 file(COPY ${headers} DESTINATION ${made}/libisal/isa-l)
 # What igzip_base_aliases.c has for inflating, without the compressor that it would bring in.
+# ISA-L's portable CRC-32 goes byte by byte, and would take longer than inflating.
 file(CONFIGURE OUTPUT ${made}/libisal/aliases.c CONTENT [[
 #include "igzip_lib.h"
+#include "libdeflate.h"
+uint32_t crc32_gzip_refl(uint32_t crc, const unsigned char *bytes, uint64_t length)
+{ return bytes ? libdeflate_crc32(crc, bytes, length) : crc; }
 int decode_huffman_code_block_stateless_base(struct inflate_state *, uint8_t *);
 int decode_huffman_code_block_stateless(struct inflate_state *state, uint8_t *start)
 { return decode_huffman_code_block_stateless_base(state, start); }
@@ -60,6 +64,9 @@ uint32_t isal_adler32_bam1(uint32_t sum, const unsigned char *bytes, uint64_t le
 }
 ]])
 target_sources(libisal PRIVATE ${made}/libisal/aliases.c)
+set_source_files_properties(${from}/libisal/crc/crc_base_aliases.c PROPERTIES
+                            COMPILE_DEFINITIONS crc32_gzip_refl=crc32_gzip_refl_by_bytes)
+target_link_libraries(libisal PRIVATE libdeflate)
 
 compile_library(DEFLATE libdeflate HEADERS . FILES lib/*.c lib/x86/*.c WITHOUT "zlib|gzip|adler")
 

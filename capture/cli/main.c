@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "cli/commands.h"
+#include "io/outfile.h"
 #include "os/files.h"
 #include "os/process.h"
 #include "scsiscope/lines.h"
@@ -80,6 +81,7 @@ static int dispatch(int count, char **words)
 int main(int count, char **words)
 {
     os_begin(words);
+    outfile_protect_inputs();
     int status = dispatch(count, words);
     return cli_output_failed() ? EXIT_TROUBLE : status;
 }

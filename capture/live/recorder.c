@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "formats/waveform.h"
+#include "io/timebase.h"
 #include "live/queue.h"
 
 /* `first`, `next` and `end` count all changes ever added. */
@@ -125,9 +126,9 @@ static uint64_t sample_at_or_before(const recorder *self, uint64_t time_ps)
     if (!self->sample_rate) {
         return time_ps;
     }
-    __extension__ typedef unsigned __int128 wide;
-    wide sample = (wide)time_ps * self->sample_rate / SCS_SECOND;
-    return (uint64_t)(sample * SCS_SECOND / self->sample_rate);
+    timebase base = timebase_of(self->sample_rate);
+    uint64_t sample = timebase_nearest_sample(self->sample_rate, time_ps);
+    return timebase_time(base, sample - (timebase_time(base, sample) > time_ps));
 }
 
 bool recorder_begin(recorder *self, const char *path, const char *const *names, size_t count,
