@@ -60,11 +60,11 @@ static bool write_formatted(pcap_writer *self, const uint32_t *header, size_t wo
 static bool open_output(pcap_writer *self, pcap_writer_mode mode, problem *why)
 {
     if (mode == PCAP_WRITER_WHOLE) {
-        self->whole = outfile_open(self->path, why);
+        self->whole = outfile_open_as(self->path, KIND_PCAP, why);
         return self->whole != NULL;
     }
-    self->live = os_open(self->path, O_WRONLY | O_CREAT | O_TRUNC);
-    return self->live >= 0 || problem_set(why, "%s: cannot write: %s", self->path, strerror(errno));
+    self->live = outfile_open_in_place(self->path, KIND_PCAP, why);
+    return self->live >= 0;
 }
 
 pcap_writer *pcap_writer_open(const char *path, pcap_writer_mode mode, uint64_t epoch_ns,

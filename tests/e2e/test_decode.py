@@ -150,7 +150,7 @@ class BadInput(Case):
 
     def test_a_later_record_version_is_named_and_passed_over(self):
         content = bytearray(self.pcap.read_bytes())
-        content[24 + 16 + 16] = 2
+        content[24 + 16 + 16] = 255
         self.pcap.write_bytes(content)
         self.assertIn("packet 1: the record was written by a later release",
                       scsiscope("decode", self.pcap).stderr)

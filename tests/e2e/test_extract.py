@@ -107,7 +107,7 @@ class Extract(Case):
 
     def test_refusals_leave_nothing_behind(self):
         trace = self.trace("read lba=40 blocks=1")
-        for arguments, cause in (((), "-w FILE"), (("-w", trace), "the trace itself"),
+        for arguments, cause in (((), "-w FILE"), (("-w", trace), "is not replaced"),
                                  (("-w", "-"), "regular file"),
                                  (("-w", self.image, "--list", trace), "a file of its own"),
                                  (("-w", self.image, "--block-size", 0), "1 to 65536"),

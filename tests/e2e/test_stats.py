@@ -118,7 +118,8 @@ class Stats(Case):
         scsiscope("stats", __file__, "--html", report, status=2)
         self.assertEqual(list(self.folder.iterdir()), [])
         trace = self.emulate("[initiator 7]\n[target 0]\n[commands]\ninquiry\n")
-        self.assertIn("itself", scsiscope("stats", trace, "--html", trace, status=2).stderr)
+        self.assertIn("not replaced",
+                      scsiscope("stats", trace, "--html", trace, status=2).stderr)
         self.assertIn("No space", scsiscope("stats", trace, "--html", "/dev/full", status=2).stderr)
 
 

@@ -3,7 +3,6 @@
 
 #include "cli/filter.h"
 #include "cli/input.h"
-#include "io/outfile.h"
 #include "output/pcap_writer.h"
 #include "output/printer.h"
 
@@ -77,9 +76,6 @@ static int run(const cli_arguments *arguments)
     self.prints = !self.pcap_path || strcmp(self.pcap_path, "-") != 0;
     if (json && csv) {
         return cli_fail("give either --json or --csv");
-    }
-    if (self.pcap_path && outfile_is_same(self.pcap_path, path)) {
-        return cli_fail("%s: the output would replace the input", path);
     }
     if (!filter_parse(&self.filter, arguments)) {
         return EXIT_TROUBLE;

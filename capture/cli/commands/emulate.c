@@ -7,7 +7,6 @@
 #include "emulator/replay/iscsi.h"
 #include "formats/waveform.h"
 #include "io/escape.h"
-#include "io/outfile.h"
 #include "io/units.h"
 #include "output/pcap_writer.h"
 #include "output/printer.h"
@@ -189,18 +188,14 @@ static bool is_pcap_path(const char *path)
     return strcmp(path, "-") == 0 || (ending && strcasecmp(ending, ".pcap") == 0);
 }
 
-static int check_output(const cli_arguments *arguments, const char *source)
+static int check_output(const cli_arguments *arguments)
 {
     const char *path = cli_value(arguments, "write");
-    const char *recording = cli_value(arguments, "replay");
     if (!path) {
         return 0;
     }
     if (!is_pcap_path(path) && !waveform_writer_knows(path)) {
         return cli_fail("%s: the name must end in .sr, .vcd or .pcap", path);
-    }
-    if (outfile_is_same(path, source) || (recording && outfile_is_same(path, recording))) {
-        return cli_fail("%s: the output would replace its own input", path);
     }
     if (cli_count(arguments, "verbose") + cli_count(arguments, "json") +
         cli_count(arguments, "data")) {
@@ -248,7 +243,7 @@ static int run(const cli_arguments *arguments)
     if (cli_count(arguments, "show")) {
         return show_builtin(source);
     }
-    scenario *plan = check_output(arguments, source) == 0 ? open_scenario(arguments, source) : NULL;
+    scenario *plan = check_output(arguments) == 0 ? open_scenario(arguments, source) : NULL;
     int status = EXIT_TROUBLE;
     if (plan && !recording && scenario_step_count(plan) == 0) {
         cli_fail("%s has no commands: list them under [commands]", source);

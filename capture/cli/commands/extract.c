@@ -126,12 +126,11 @@ static int build_image(const cli_arguments *arguments, const char *path, image_b
                        const char *list_path)
 {
     const char *image_path = cli_value(arguments, "write");
-    if (outfile_is_same(list_path, path) || outfile_is_same(list_path, image_path) ||
-        strcmp(list_path, image_path) == 0) {
+    if (os_same_file(list_path, image_path) || strcmp(list_path, image_path) == 0) {
         return cli_fail("%s: the list of blocks needs a file of its own", list_path);
     }
     problem why;
-    outfile *list = outfile_open(list_path, &why);
+    outfile *list = outfile_open_as(list_path, KIND_BLOCK_LIST, &why);
     if (!list) {
         return cli_fail("%s", why.text);
     }
@@ -182,9 +181,6 @@ static const char *objection(const cli_arguments *arguments, const char *output)
     if (!output) {
         return "say where to write with -w FILE";
     }
-    if (outfile_is_same(output, cli_operand(arguments, 0))) {
-        return "-w names the trace itself";
-    }
     if (cli_count(arguments, "command") && cli_count(arguments, "at")) {
         return "give --command or --at, not both";
     }
@@ -214,7 +210,8 @@ static int run(const cli_arguments *arguments)
         return cli_fail("extract: %s", objected);
     }
     problem why;
-    outfile *file = outfile_open(output, &why);
+    outfile *file = wants_one_command(arguments) ? outfile_open(output, &why)
+                                                 : outfile_open_as(output, KIND_BINARY, &why);
     if (!file) {
         return cli_fail("%s", why.text);
     }

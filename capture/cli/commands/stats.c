@@ -37,9 +37,6 @@ static int report(const cli_arguments *arguments, trace_stats *stats, outfile *p
 static int run(const cli_arguments *arguments)
 {
     const char *html = cli_value(arguments, "html");
-    if (html && outfile_is_same(html, cli_operand(arguments, 0))) {
-        return cli_fail("stats: --html names the trace itself");
-    }
     if (html && strcmp(html, "-") == 0 && cli_count(arguments, "json")) {
         return cli_fail("stats: --json and --html cannot both go to standard output");
     }
@@ -48,7 +45,7 @@ static int run(const cli_arguments *arguments)
         return cli_fail("out of memory");
     }
     problem why;
-    outfile *page = html ? outfile_open(html, &why) : NULL;
+    outfile *page = html ? outfile_open_as(html, KIND_PAGE, &why) : NULL;
     int status = html && !page ? cli_fail("%s", why.text) : report(arguments, stats, page);
     stats_free(stats);
     return status;
