@@ -107,7 +107,7 @@ class Options(support.Case):
         for text, arguments, message in (
                 ("\nwidth = 12", ["-w", "out.sr"], 'in.vcd: line 2: width cannot be "12"'),
                 ("", ["-w", "out.txt"], "must end in .sr, .vcd or .pcap"),
-                ("", ["-w", "in.vcd"], "would replace its own input"),
+                ("[commands]\nread", ["-w", "in.vcd"], "in.vcd: "),
                 ("", ["-w", "out.sr"], "no commands"),
                 ("", ["--samplerate", "0"], "1 kHz to 100 GHz"),
                 ("start = 1s\n[commands]\nread", ["-w", "out.sr"], "before the analyzer's start"),

@@ -51,6 +51,11 @@ static void abandon_selection(void *owner)
 static void time_out(void *owner)
 {
     connector *self = owner;
+    /* A host that waits less than a selection abort time does not keep that either. */
+    if (self->settings->selection_timeout < SELECTION_ABORT_TIME) {
+        abandon_selection(self);
+        return;
+    }
     agent_drive(&self->agent, 0, DATA_BUS, 0);
     pause_then(self, SELECTION_ABORT_TIME + TWO_DESKEW_DELAYS, abandon_selection);
 }
@@ -75,7 +80,7 @@ static void put_ids(void *owner)
     connector *self = owner;
     bool shows_own = is_target(self) || self->settings->own_id;
     uint64_t ids = SCS_BIT(self->peer) | (shows_own ? own_bit(self) : 0);
-    if (self->agent.bus->parity) {
+    if (self->agent.bus->parity && self->settings->send_parity) {
         ids |= parity_lines(ids, ids > 0xffff ? 4 : ids > 0xff ? 2 : 1);
     }
     agent_drive(&self->agent, 0, DATA_BUS | IO, ids | (is_target(self) ? IO : 0));
@@ -151,7 +156,9 @@ void connector_poke(connector *self)
 static bool is_addressed(const connector *self)
 {
     uint64_t wanted = SEL | own_bit(self) | (is_target(self) ? 0 : IO);
-    return (lines_of(self) & (BSY | SEL | IO | own_bit(self))) == wanted;
+    bool is_lone = (lines_of(self) & SCS_DATA_LINES) == own_bit(self);
+    return (lines_of(self) & (BSY | SEL | IO | own_bit(self))) == wanted &&
+           !(is_lone && self->settings->needs_two_ids);
 }
 
 static void answer(void *owner)

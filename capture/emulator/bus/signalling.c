@@ -29,6 +29,7 @@ signalling signalling_for(const wires *bus, scs_phase phase, const scs_agreement
         self.ack |= SCS_BIT(SCS_ACKQ);
     }
     self.parity = bus->parity && !signalling_uses_both_edges(&self);
+    self.sends_parity = self.parity && settings->send_parity;
     self.setup = settings->setup_time ? settings->setup_time : ASYNC_SETUP;
     if (self.clocking != SCS_CLOCK_ASYNC) {
         self.period = settings->actual_period ? settings->actual_period
@@ -55,7 +56,7 @@ uint64_t signalling_encode(const signalling *self, const uint8_t *bytes, size_t 
     for (size_t i = 0; i < count; i++) {
         lines |= (uint64_t)bytes[i] << 8 * i;
     }
-    return self->parity ? lines | parity_lines(lines, self->width) : lines;
+    return self->sends_parity ? lines | parity_lines(lines, self->width) : lines;
 }
 
 bool signalling_decode(const signalling *self, uint64_t lines, uint8_t *bytes, size_t count)

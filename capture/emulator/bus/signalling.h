@@ -8,6 +8,7 @@ typedef struct {
     scs_clocking clocking;
     bool in;
     bool parity;
+    bool sends_parity;
     size_t width; /* in bytes */
     size_t offset;
     uint64_t period;

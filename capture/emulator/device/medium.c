@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "io/outfile.h"
 #include "os/files.h"
 
 uint64_t medium_mix(uint64_t value)
@@ -18,6 +19,7 @@ uint64_t medium_mix(uint64_t value)
 bool medium_open_image(medium *self, const char *path, problem *why)
 {
     /* O_NONBLOCK, so that a named pipe is refused instead of waited for. */
+    outfile_note_input(path);
     self->image = open(path, (self->write_through ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK);
     if (self->image < 0) {
         return problem_set(why, "image %s: %s", path, strerror(errno));

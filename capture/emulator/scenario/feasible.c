@@ -68,8 +68,8 @@ static bool check_fault(const scenario *self, const step *which, problem *why)
     const fault *planned = &which->fault;
     bool is_packetized = step_is_packetized(self, which);
     bool flips = planned->kind == FAULT_PARITY || planned->kind == FAULT_CRC;
-    if (planned->kind == FAULT_NONE &&
-        (planned->place || planned->at || planned->lines || planned->duration)) {
+    if (planned->kind == FAULT_NONE && ((planned->place && !planned->hangs) || planned->at ||
+                                        planned->lines || planned->duration)) {
         return problem_set(why, "in, at, line and for describe a fault, but there is no fault=");
     }
     if (!uses_messages(self, which) &&
@@ -86,8 +86,8 @@ static bool check_fault(const scenario *self, const step *which, problem *why)
         return problem_set(why, "this needs information units");
     }
     if (uses_ratified_units(self, which) &&
-        (planned->kind == FAULT_SHORT_CDB || planned->kind == FAULT_NO_STATUS ||
-         planned->kind == FAULT_DATA_AFTER_STATUS)) {
+        (planned->kind == FAULT_SHORT_CDB || planned->kind == FAULT_LONG_CDB ||
+         planned->kind == FAULT_NO_STATUS || planned->kind == FAULT_DATA_AFTER_STATUS)) {
         return problem_set(why, "this fault cannot happen with information units");
     }
     return true;

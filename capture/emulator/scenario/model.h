@@ -22,6 +22,7 @@ enum { DISCONNECT_NO, DISCONNECT_YES, DISCONNECT_ALWAYS };
 enum { ORDER_ARRIVAL, ORDER_REVERSE, ORDER_RANDOM };
 /* Sets of negotiation messages. */
 enum { USE_PPR = 1, USE_WDTR = 2, USE_SDTR = 4, USE_WHAT_IS_NEEDED = 8 };
+enum { REJECT_TAGS = 16 }; /* beside those, in `reject` */
 
 enum {
     IGNORE_BURST_SIZE = 0x001,
@@ -47,6 +48,7 @@ typedef struct {
     uint64_t disconnect;
     uint64_t queue_depth;
     uint64_t check_parity;
+    uint64_t send_parity;
     uint64_t response_time;
     uint64_t setup_time;    /* 0: the usual */
     uint64_t actual_period; /* 0: as agreed */
@@ -72,6 +74,7 @@ typedef struct {
     uint64_t crc_interval;
     uint64_t stream_size;
     uint64_t empty_units;
+    uint64_t needs_two_ids;
     uint64_t output_initiator; /* or NOT_GIVEN */
     device *server;
 } port_settings;
@@ -116,6 +119,7 @@ enum {
     FAULT_ABORT,
     /* These change what a device does with the command. */
     FAULT_SHORT_CDB,
+    FAULT_LONG_CDB,
     FAULT_SHORT_DATA,
     FAULT_LONG_DATA,
     FAULT_NO_STATUS,
@@ -135,6 +139,8 @@ typedef struct {
     uint64_t at;       /* counts the command's bytes in that place */
     uint64_t lines;    /* 0: the kind's usual */
     uint64_t duration; /* 0: the kind's usual */
+    uint64_t hang_at;  /* with `hangs`: the initiator leaves the REQ of this byte unanswered */
+    bool hangs;
 } fault;
 
 typedef enum {

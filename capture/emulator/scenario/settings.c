@@ -15,8 +15,8 @@ static const choice disconnects[] = {
     {"yes", DISCONNECT_YES}, {"no", DISCONNECT_NO}, {"always", DISCONNECT_ALWAYS}, {NULL}};
 static const choice orders[] = {
     {"arrival", ORDER_ARRIVAL}, {"reverse", ORDER_REVERSE}, {"random", ORDER_RANDOM}, {NULL}};
-static const choice rejectable[] = {
-    {"none", 0}, {"sdtr", USE_SDTR}, {"wdtr", USE_WDTR}, {"ppr", USE_PPR}, {NULL}};
+static const choice rejectable[] = {{"none", 0},      {"sdtr", USE_SDTR},    {"wdtr", USE_WDTR},
+                                    {"ppr", USE_PPR}, {"tags", REJECT_TAGS}, {NULL}};
 static const choice command_lengths[] = {
     {"24h", 0x24}, {"12h", 0x12}, {"0x24", 0x24}, {"0x12", 0x12}, {NULL}};
 static const choice ignorable[] = {{"nothing", 0},
@@ -78,10 +78,11 @@ const scenario_key port_keys[] = {
     {"disconnect", BOTH(disconnect), VALUE_CHOICE, .choices = disconnects},
     {"queue-depth", BOTH(queue_depth), VALUE_NUMBER, 1, 65535},
     {"check-parity", BOTH(check_parity), VALUE_CHOICE, .choices = yes_or_no},
+    {"send-parity", BOTH(send_parity), VALUE_CHOICE, .choices = yes_or_no},
     {"response-time", BOTH(response_time), VALUE_TIME, 20 * SCS_NS, 100 * SCS_US},
     {"setup-time", BOTH(setup_time), VALUE_TIME, 1, 100 * SCS_US},
     {"actual-period", BOTH(actual_period), VALUE_TIME, 3 * SCS_NS, 100 * SCS_US},
-    {"selection-timeout", BOTH(selection_timeout), VALUE_TIME, 200 * SCS_US, LONGEST_TIME},
+    {"selection-timeout", BOTH(selection_timeout), VALUE_TIME, 500 * SCS_NS, LONGEST_TIME},
     {"ignore", BOTH(misbehave), VALUE_SET, .choices = ignorable},
     {"arbitration", INITIATOR(arbitration), VALUE_CHOICE, .choices = yes_or_no},
     {"own-id", INITIATOR(own_id), VALUE_CHOICE, .choices = yes_or_no},
@@ -99,6 +100,7 @@ const scenario_key port_keys[] = {
     {"crc-interval", TARGET(crc_interval), VALUE_NUMBER, 0, 65534},
     {"stream-size", TARGET(stream_size), VALUE_SIZE, 0, 1U << 19},
     {"output-initiator", TARGET(output_initiator), VALUE_NUMBER, 0, SCS_MAX_IDS - 1},
+    {"needs-two-ids", TARGET(needs_two_ids), VALUE_CHOICE, .choices = yes_or_no},
     {"empty-units", TARGET(empty_units), VALUE_CHOICE, .choices = yes_or_no},
     {NULL}};
 
@@ -108,6 +110,7 @@ port_settings port_defaults(void)
                           .disconnect = DISCONNECT_YES,
                           .queue_depth = NOT_GIVEN,
                           .check_parity = true,
+                          .send_parity = true,
                           .selection_timeout = 250 * SCS_MS,
                           .multiple_commands = true,
                           .command_length = 0x24,

@@ -62,6 +62,7 @@ static const choice faults[] = {{"none", FAULT_NONE},
                                 {"sel", FAULT_SEL},
                                 {"abort", FAULT_ABORT},
                                 {"short-cdb", FAULT_SHORT_CDB},
+                                {"long-cdb", FAULT_LONG_CDB},
                                 {"short-data", FAULT_SHORT_DATA},
                                 {"long-data", FAULT_LONG_DATA},
                                 {"no-status", FAULT_NO_STATUS},
@@ -95,6 +96,7 @@ static const scenario_key step_keys[] = {
     {"at", COMMAND, STEP(fault.at), VALUE_NUMBER, 0, MAX_DATA},
     {"line", COMMAND, STEP(fault.lines), VALUE_LINES},
     {"for", COMMAND, STEP(fault.duration), VALUE_TIME, 1, LONGEST_TIME},
+    {"hang", COMMAND, STEP(fault.hang_at), VALUE_NUMBER, 0, MAX_DATA},
     {"size", SIZED, FIELD(size), VALUE_CHOICE, .choices = cdb_sizes},
     {"lba", BLOCKS, FIELD(lba), VALUE_NUMBER, 0, UINT64_MAX - 1},
     {"blocks", BLOCKS, FIELD(blocks), VALUE_NUMBER, 0, UINT32_MAX},
@@ -162,6 +164,7 @@ step *steps_add(scenario *self, step_kind kind)
     step *made = &self->steps[self->step_count++];
     *made = (step){.kind = kind, .repeat = 1, .with = USE_WHAT_IS_NEEDED};
     made->from = made->to = made->tag = made->time = made->status = made->failure = NOT_GIVEN;
+    made->fault.hang_at = NOT_GIVEN;
     if (kind == STEP_NEGOTIATE) {
         made->offer = (ability){NOT_GIVEN, NOT_GIVEN, NOT_GIVEN, NOT_GIVEN};
     }
@@ -269,6 +272,7 @@ static bool build_command(step *made, const verb *action, const cdb_fields *fiel
         bool is_variable = made->cdb.bytes[0] == 0x7f && made->cdb.length > 1;
         made->cdb.bytes[is_variable ? 1 : made->cdb.length - 1] |= 1;
     }
+    made->fault.hangs = made->fault.hang_at != NOT_GIVEN;
     made->scripted = made->status != NOT_GIVEN || made->failure != NOT_GIVEN ||
                      made->reply.length > 0 || made->sense.length > 0;
     if (made->status == NOT_GIVEN) {

@@ -72,6 +72,8 @@ static bool identify(target *self, const uint8_t *message)
         current->lun = message[0] & IDENTIFY_LUN;
         current->may_disconnect =
             message[0] & IDENTIFY_MAY_DISCONNECT && current->initiator != SCS_UNKNOWN;
+    } else if (self->settings->reject & REJECT_TAGS) {
+        return false;
     } else {
         current->attribute = message[0] - (unsigned)MESSAGE_SIMPLE;
         current->tag = message[1];

@@ -54,6 +54,8 @@ static void opcode_fetched(void *owner)
     }
     if (script->fault.kind == FAULT_SHORT_CDB) {
         length = smaller(length, script->fault.at ? script->fault.at : length / 2);
+    } else if (script->fault.kind == FAULT_LONG_CDB) {
+        length = smaller(length + (script->fault.at ? script->fault.at : 4), sizeof current->cdb);
     }
     if (self->port.outcome != TRANSFER_GOOD || length <= 1) {
         command_fetched(self);

@@ -116,6 +116,10 @@ static bool strike(target_port *self, const fault *due)
 static bool survives_fault(target_port *self)
 {
     const fault *due = self->transfer.fault;
+    size_t hang_before = self->transfer.hang_before;
+    if (hang_before > self->requested && hang_before <= self->requested + request_size(self)) {
+        self->agent.bus->mishap.drop_ack = true;
+    }
     if (!due) {
         return true;
     }

@@ -14,6 +14,7 @@ typedef struct {
     size_t marked;      /* P_CRCA is asserted for so many bytes at the end */
     const fault *fault; /* or NULL */
     size_t fault_at;
+    size_t hang_before; /* the byte before this one gets no ACK; 0 for none */
 } transfer;
 
 typedef enum {

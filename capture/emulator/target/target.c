@@ -16,13 +16,16 @@ void target_transfer(target *self, transfer what, unsigned place, action done)
 {
     task *current = self->link.task;
     const fault *planned = current && current->cue.step ? &current->cue.step->fault : NULL;
-    if (planned && planned->kind != FAULT_NONE && planned->kind <= FAULT_ABORT &&
-        planned->place == place && !current->fault_is_spent) {
-        if (planned->at < current->bytes_in_fault_place + what.length) {
+    if (planned && planned->place == place) {
+        size_t before = current->bytes_in_fault_place;
+        if (planned->kind != FAULT_NONE && planned->kind <= FAULT_ABORT &&
+            !current->fault_is_spent && planned->at < before + what.length) {
             what.fault = planned;
-            what.fault_at = planned->at - current->bytes_in_fault_place;
+            what.fault_at = planned->at - before;
             current->fault_is_spent = true;
         }
+        what.hang_before =
+            planned->hangs && planned->hang_at >= before ? planned->hang_at - before + 1 : 0;
         current->bytes_in_fault_place += what.length;
     }
     self->link.sent = SENT_OTHER;
