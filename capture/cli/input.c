@@ -5,6 +5,14 @@
 #include "io/units.h"
 #include "os/process.h"
 #include "os/thread.h"
+#if __has_include("profiles/load.h")
+#include "profiles/load.h"
+#else
+typedef struct scs_profiles scs_profiles;
+#define profiles_load(paths, count, error, size) ((void)(paths), (scs_profiles *)&loaded)
+#endif
+
+enum { MOST_PROFILES = 64 };
 
 const cli_option input_options[] = {
     {"map", 0, "FILE",
@@ -16,6 +24,10 @@ const cli_option input_options[] = {
     {"format", 0, "NAME", "the file's format, such as raw (default: from its content)"},
     {"samplerate", 0, "RATE", "the sample rate, such as 24MHz, for a file that does not give it"},
     {"channels", 0, "N", "the number of channels in a raw file"},
+    {"device", 0, "ID[:LUN]=TYPE",
+     "what a device is, such as 3=cd or 2:1=tape, or its profile's name (default: from INQUIRY, "
+     "or from its commands)"},
+    {"profile", 0, "FILE", "a vendor profile of your own; may be given again"},
     {"quiet", 'q', NULL, "do not say what was assumed"},
     {NULL}};
 
@@ -41,6 +53,45 @@ bool input_parse(const cli_arguments *arguments, trace_options *options)
         return false;
     }
     options->source.channels = (unsigned)channels;
+    return true;
+}
+
+/* They last for the run, since commands point into them. */
+static const scs_profiles *load_profiles(const cli_arguments *arguments)
+{
+    static scs_profiles *loaded;
+    const char *paths[MOST_PROFILES];
+    char error[512];
+    int count = cli_count(arguments, "profile");
+    if (count > MOST_PROFILES) {
+        cli_fail("--profile: the limit is %d files", MOST_PROFILES);
+        return NULL;
+    }
+    for (int i = 0; i < count; i++) {
+        paths[i] = cli_value_at(arguments, "profile", i);
+    }
+    loaded = loaded ? loaded : profiles_load(paths, (size_t)count, error, sizeof error);
+    if (!loaded) {
+        cli_fail("%s", error);
+    }
+    return loaded;
+}
+
+bool input_configure(const cli_arguments *arguments, scs_analyzer *analyzer)
+{
+    const scs_profiles *profiles = load_profiles(arguments);
+    if (!profiles) {
+        return false;
+    }
+    scs_analyzer_set_profiles(analyzer, profiles);
+    char error[512];
+    const char *devices;
+    for (int i = 0; (devices = cli_value_at(arguments, "device", i)); i++) {
+        if (!scs_analyzer_set_devices(analyzer, devices, error, sizeof error)) {
+            cli_fail("--device: %s", error);
+            return false;
+        }
+    }
     return true;
 }
 
@@ -104,12 +155,22 @@ static void take_event(void *context, const scs_event *event)
     self->sink->on_event(self->sink->context, event);
 }
 
+static void tell_step(const reading *self)
+{
+    if (self->sink->on_step) {
+        self->sink->on_step(self->sink->context, self->trace);
+    }
+}
+
 static int read_all(reading *self, const char *path)
 {
     problem why;
     trace_state state = TRACE_MORE;
+    scs_analyzer_wait_for_sense(self->analyzer);
+    tell_step(self);
     while (state == TRACE_MORE && !(self->sink->stop && *self->sink->stop)) {
         state = trace_step(self->trace, &why);
+        tell_step(self);
         if (self->wants_progress) {
             show_progress(self);
         }
@@ -146,7 +207,9 @@ int input_analyze(const cli_arguments *arguments, const char *path, const input_
     }
     scs_analyzer_config config = {options.dialect, sink->keep_data};
     self.analyzer = scs_analyzer_new(&config, take_event, &self);
-    int status = self.analyzer ? read_all(&self, path) : cli_fail("%s: out of memory", path);
+    int status = !self.analyzer                              ? cli_fail("%s: out of memory", path)
+                 : input_configure(arguments, self.analyzer) ? read_all(&self, path)
+                                                             : EXIT_TROUBLE;
     scs_analyzer_free(self.analyzer);
     trace_close(self.trace);
     return status;

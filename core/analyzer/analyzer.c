@@ -1,22 +1,33 @@
 #include <stdlib.h>
 
+#include "analyzer/sense_wait.h"
 #include "base/fields.h"
 #include "link/link.h"
 #include "rules/rules.h"
 
 struct scs_analyzer {
-    scs_event_fn on_event;
-    void *context;
+    sense_wait output;
     reporter reporter;
     link_layer link;
     devices devices;
+    scs_profiles *built_in;
     rules *rules;
+    uint64_t end_ps; /* of the last record */
+    bool is_finished;
 };
 
 static void pass_on(void *context, const scs_event *event)
 {
     scs_analyzer *self = context;
-    self->on_event(self->context, event);
+    scs_finding finding;
+    scs_event explained;
+    if (event->type == SCS_EVENT_FINDING) {
+        finding = rules_explain(self->rules, event);
+        explained = *event;
+        explained.finding = &finding;
+        event = &explained;
+    }
+    sense_wait_take(&self->output, event);
     rules_observe(self->rules, event);
 }
 
@@ -27,14 +38,14 @@ scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn o
     if (!self) {
         return NULL;
     }
-    self->on_event = on_event;
-    self->context = context;
+    self->output = (sense_wait){on_event, context};
+    self->devices.profiles = self->built_in = scs_profiles_new();
     devices_init(&self->devices);
     self->rules = rules_new(&self->reporter, &self->devices);
     self->reporter = (reporter){
         .on_event = pass_on, .context = self, .initiator = SCS_UNKNOWN, .target = SCS_UNKNOWN};
-    if (!self->rules) {
-        free(self);
+    if (!self->rules || !self->built_in) {
+        scs_analyzer_free(self);
         return NULL;
     }
     self->link.reporter = &self->reporter;
@@ -50,14 +61,55 @@ void scs_analyzer_free(scs_analyzer *analyzer)
     if (analyzer) {
         tasks_discard(&analyzer->link.tasks);
         rules_free(analyzer->rules);
+        scs_profiles_free(analyzer->built_in);
+        sense_wait_discard(&analyzer->output);
         free(analyzer);
     }
+}
+
+bool scs_analyzer_set_devices(scs_analyzer *analyzer, const char *text, char *error, size_t size)
+{
+    return devices_set(&analyzer->devices, text, error, size);
+}
+
+void scs_analyzer_set_profiles(scs_analyzer *analyzer, const scs_profiles *profiles)
+{
+    analyzer->devices.profiles = profiles;
+}
+
+void scs_analyzer_wait_for_sense(scs_analyzer *analyzer)
+{
+    analyzer->output.enabled = true;
+}
+
+bool scs_analyzer_is_waiting(const scs_analyzer *analyzer)
+{
+    return analyzer->output.first != NULL;
+}
+
+void scs_analyzer_stop_waiting(scs_analyzer *analyzer)
+{
+    sense_wait_flush(&analyzer->output);
+}
+
+static void finish_rules(scs_analyzer *self)
+{
+    if (!self->is_finished) {
+        self->is_finished = true;
+        rules_finish(self->rules, self->end_ps);
+    }
+    sense_wait_flush(&self->output);
 }
 
 scs_status scs_analyzer_feed(scs_analyzer *analyzer, const scs_record *record)
 {
     analyzer->reporter.status = SCS_OK;
+    analyzer->is_finished &= record->phase == SCS_PHASE_END;
+    analyzer->end_ps = greater(analyzer->end_ps, record->time_ps + record->duration_ps);
     link_feed(&analyzer->link, record);
+    if (record->phase == SCS_PHASE_END) {
+        finish_rules(analyzer);
+    }
     return analyzer->reporter.status;
 }
 
@@ -65,6 +117,7 @@ scs_status scs_analyzer_finish(scs_analyzer *analyzer)
 {
     analyzer->reporter.status = SCS_OK;
     link_finish(&analyzer->link);
+    finish_rules(analyzer);
     return analyzer->reporter.status;
 }
 

@@ -5,9 +5,9 @@
 #include "base/bytes.h"
 #include "base/crc.h"
 #include "base/text.h"
+#include "device/device.h"
 #include "link/unit_fields.h"
 #include "protocol/framer.h"
-#include "scsiscope/commands.h"
 
 static void add_ids(text_line *line, uint32_t ids)
 {
@@ -200,17 +200,28 @@ static void describe_command(text_line *line, const scs_command *command)
                      text_plural(buffers[in]->length), in ? "in" : "out");
         }
     }
-    text_add(line, "%s, ", command->data_suspect ? " (suspect)" : "");
+    if (command->data_suspect) {
+        text_add(line, command->suspect_reason ? " (suspect: %s)" : " (suspect)",
+                 command->suspect_reason);
+    }
+    text_add(line, ", ");
     if (command->status == SCS_UNKNOWN) {
         text_add(line, "%s", endings[command->ending]);
         return;
     }
-    add_status(line, command->status, command->sense, command->sense_length);
+    char text[240];
+    const uint8_t *sense = command->sense ? command->sense : command->fetched_sense;
+    size_t length = command->sense ? command->sense_length : command->fetched_sense_length;
+    text_add(line, "%s", scs_command_status_name(command, text, sizeof text));
+    if (length > 0) {
+        text_add(line, ", %s",
+                 scs_command_describe_sense(command, sense, length, text, sizeof text));
+    }
     if (command->failure_code > 0) {
         text_add(line, ", failure code %02Xh", command->failure_code);
     }
-    char text[240];
-    if (command->status == 0 && scs_command_describe_data(command, text, sizeof text)[0]) {
+    if (scs_command_succeeded(command) &&
+        scs_command_describe_data(command, text, sizeof text)[0]) {
         text_add(line, ", %s", text);
     }
 }

@@ -1,33 +1,50 @@
 /* Learns from each command that ends, and forgets at each reset. */
 #include "device/device.h"
 
+#include <string.h>
+
 #include "base/bytes.h"
 #include "device/pages.h"
 #include "protocol/framer.h"
 
-/* The one place where a reset clears what is known. A device's type outlasts it. */
+/* The one place where a reset clears what is known. */
 static void reset(device *target)
 {
-    target->state = (device_state){.version = SCS_UNKNOWN, .protocol = SCS_PROTOCOL_SPI};
+    target->state = (device_state){.version = target->state.version,
+                                   .queueing = target->state.queueing,
+                                   .protocol = SCS_PROTOCOL_SPI};
+    for (size_t lun = 0; lun < DEVICE_LUNS; lun++) {
+        target->units[lun].epoch++; /* it may have lost power, and its write cache with it */
+    }
 }
 
 void devices_init(devices *self)
 {
     for (device *target = self->targets; target < self->targets + SCS_MAX_IDS; target++) {
+        target->state.version = SCS_UNKNOWN;
         reset(target);
         for (size_t lun = 0; lun < DEVICE_LUNS; lun++) {
-            target->types[lun] = SCS_UNKNOWN;
+            target->units[lun].type = SCS_UNKNOWN;
         }
     }
 }
 
-void devices_fill(const devices *self, scs_command *command)
+scs_buffer device_sense(const scs_command *command, scs_purpose does)
 {
-    if (is_id(command->target) && is_kept_lun(command->lun)) {
-        const device *target = &self->targets[command->target];
-        command->device_type = target->types[command->lun];
-        command->block_size = target->state.media[command->lun].block_size;
+    if (command->sense) {
+        return (scs_buffer){command->sense_length, command->sense, command->sense_length};
     }
+    return does == SCS_DOES_REQUEST_SENSE && is_reliable(command) ? command->data_in
+                                                                  : (scs_buffer){0};
+}
+
+const last_command *device_previous(const device *target, const scs_command *command)
+{
+    const last_command *last = &target->state.last[nexus_slot(command)];
+    return last->number && last->initiator == command->initiator && last->lun == command->lun &&
+                   last->end_ps <= command->begin_ps
+               ? last
+               : NULL;
 }
 
 /* INQUIRY and REPORT LUNS neither report nor clear a unit attention. */
@@ -39,9 +56,11 @@ bool device_owes_attention(const device *target, const scs_command *command, scs
            does != SCS_DOES_INQUIRY_PAGE && does != SCS_DOES_REPORT_LUNS;
 }
 
-static void learn_claims(device_state *state, const uint8_t *data, size_t length)
+static void learn_claims(device_state *state, const scs_command *command)
 {
-    if (length < 5 || data[0] >> 5 != 0) {
+    const uint8_t *data = command->data_in.bytes;
+    size_t length = command->data_in.kept;
+    if (length < 5 || data[0] >> 5 != 0 || lun_is_remote(command->lun)) {
         return;
     }
     state->version = data[2] & 7;
@@ -50,6 +69,8 @@ static void learn_claims(device_state *state, const uint8_t *data, size_t length
     if (length < 8 || (data[3] & 0x0f) < 2) {
         return;
     }
+    uint64_t lun = is_kept_lun(command->lun) ? UINT64_C(1) << command->lun : 0;
+    state->queueing = data[7] & 2 ? state->queueing | lun : state->queueing & ~lun;
     uint8_t options = state->by_inquiry.known ? state->by_inquiry.options : 0xff;
     if (length > 56 && state->version >= 3) {
         options = (uint8_t) ~(SCS_IU_REQ | SCS_DT_REQ | SCS_QAS_REQ);
@@ -64,39 +85,16 @@ static void learn_claims(device_state *state, const uint8_t *data, size_t length
     };
 }
 
-static void learn_inquiry(device *target, const scs_command *command, scs_purpose does)
+static void learn_mode_header(medium *held, const mode_reader *mode)
 {
-    const scs_buffer *reply = &command->data_in;
-    if (reply->kept > 0 && is_kept_lun(command->lun)) {
-        target->types[command->lun] = reply->bytes[0] & 0x1f;
+    uint32_t size = mode_data_block_size(mode);
+    if (size != 0 && size != held->block_size) {
+        *held = (medium){size, mode->format.is_select ? SIZE_SELECTED : SIZE_SENSED};
+    } else if (size != 0 && held->source == SIZE_SELECTED && mode->is_current) {
+        held->source = SIZE_SENSED;
     }
-    if (does == SCS_DOES_INQUIRY && !lun_is_remote(command->lun)) {
-        learn_claims(&target->state, reply->bytes, reply->kept);
-    }
-}
-
-/* From the first block descriptor, in its short form. */
-static void learn_block_size(medium *held, const mode_reader *mode)
-{
-    size_t end = mode->format.header_length + 8;
-    if ((mode->is_current || mode->format.is_select) && mode->parts.descriptor_size == 8 &&
-        lesser(mode->length, mode->parts.pages_start) >= end) {
-        uint32_t size = (uint32_t)load_big(mode->bytes + end - 3, 3);
-        *held = size && size != held->block_size ? (medium){size} : *held;
-    }
-}
-
-/* Sense data may tell of a reset, a rounded value or a change that the recording does not show. */
-static void heed_sense(device *target, const uint8_t *bytes, size_t length)
-{
-    scs_sense_info sense = scs_sense_parse(bytes, length);
-    bool is_attention = sense.valid && sense.key == 0x6;
-    if (is_attention && (!sense.has_code || sense.asc == 0x29 || sense.asc == 0x3f)) {
-        reset(target);
-    } else if ((sense.valid && sense.asc == 0x37) ||
-               (is_attention && sense.asc == 0x2a && target->state.changed_ps == 0)) {
-        pages_drop_values(target);
-    }
+    held->has_protection = mode->is_current;
+    held->is_protected = (mode->bytes[mode->format.header_length == 4 ? 2 : 3] & 0x80) != 0;
 }
 
 static void learn_capacity(medium *held, const scs_command *command, const scs_request *request)
@@ -104,37 +102,101 @@ static void learn_capacity(medium *held, const scs_command *command, const scs_r
     uint64_t size;
     uint64_t last;
     if (scs_command_field(command, "block_length", &size) && size != 0 &&
-        scs_command_field(command, "returned_logical_block_address", &last)) {
-        bool is_whole = !scs_request_field(request, "pmi") && last != UINT32_MAX;
-        *held = (medium){(uint32_t)size, is_whole ? last + 1 : held->blocks};
+        scs_command_field(command, "returned_logical_block_address", &last) &&
+        !scs_request_field(request, "pmi")) {
+        held->block_size = (uint32_t)size;
+        held->source = SIZE_OF_CAPACITY;
+        held->blocks = last == UINT32_MAX ? 0 : last + 1; /* too many for READ CAPACITY(10) */
     }
 }
 
-static void learn(device *target, const scs_command *command, const scs_request *request)
+/* A drive keeps a block size that was selected; that of its medium goes with the medium. */
+static void change_medium(logical_unit *unit, medium *held, bool keeps_size)
+{
+    unit->epoch++;
+    *held = (medium){keeps_size ? held->block_size : 0};
+}
+
+/* Sense data may tell of a reset, a rounded value or a change that the recording does not show. */
+static void heed_sense(device *target, logical_unit *unit, medium *held, scs_buffer data)
+{
+    scs_sense_info sense = scs_sense_parse(data.bytes, data.kept);
+    bool is_attention = sense.key == KEY_UNIT_ATTENTION;
+    if (is_attention && (!sense.has_code || sense.asc == 0x29 || sense.asc == 0x3f)) {
+        /* INQUIRY is answered while a unit attention waits, so its claims are of after the reset.
+         */
+        capability claimed = sense.asc == 0x3f ? (capability){0} : target->state.by_inquiry;
+        reset(target);
+        target->state.by_inquiry = claimed;
+    } else if (is_attention || sense.key == KEY_NOT_READY) {
+        change_medium(unit, held, sense.asc != 0x28 && sense.asc != 0x3a);
+    }
+    if (sense.asc == 0x37 || (is_attention && sense.asc == 0x2a && target->state.changed_ps == 0)) {
+        pages_drop_values(target);
+    }
+}
+
+/* Whether the medium, or blocks of it, may be others afterwards. */
+static bool may_change_medium(const device *target, const scs_command *command,
+                              const scs_request *request)
+{
+    const last_command *before = device_previous(target, command);
+    scs_purpose does = request->does;
+    bool is_vendors = does != SCS_DOES_READ && does != SCS_DOES_WRITE &&
+                      scs_cdb_length(command->cdb, command->cdb_length) == 0;
+    bool missed_sense = before && before->sense_waits && does != SCS_DOES_REQUEST_SENSE;
+    return missed_sense || is_vendors || does == SCS_DOES_UNKNOWN || does == SCS_DOES_ERASE ||
+           scs_request_field(request, "loej") ||
+           (does == SCS_DOES_OTHER && command->data_out.length > 0);
+}
+
+static void learn(const devices *self, device *target, const scs_command *command,
+                  const scs_request *request)
 {
     scs_purpose does = request->does;
-    const scs_buffer *reply = &command->data_in;
-    medium *held = is_kept_lun(command->lun) ? &target->state.media[command->lun] : &(medium){0};
-    mode_reader mode;
-    if ((command->status == STATUS_GOOD || command->status == STATUS_CHECK_CONDITION) &&
-        device_owes_attention(target, command, does)) {
-        target->state.unaware[command->initiator] &= ~(UINT64_C(1) << command->lun);
+    bool is_kept = is_kept_lun(command->lun);
+    logical_unit *unit = is_kept ? &target->units[command->lun] : &(logical_unit){0};
+    medium *held = is_kept ? &target->state.media[command->lun] : &(medium){0};
+    bool succeeded = scs_command_succeeded(command);
+    identity_learn(self, unit, command, request);
+    if (may_change_medium(target, command, request)) {
+        change_medium(unit, held, true);
     }
+    if (succeeded || has_sense_status(command)) {
+        if (device_owes_attention(target, command, does)) {
+            target->state.unaware[command->initiator] &= ~(UINT64_C(1) << command->lun);
+        }
+        /* Sense data waits until the initiator's next command, not one that was queued before. */
+        last_command *last = &target->state.last[nexus_slot(command)];
+        if (!last->sense_waits || command->begin_ps >= last->end_ps) {
+            *last = (last_command){command->number,
+                                   command->begin_ps,
+                                   command->end_ps,
+                                   command->initiator,
+                                   command->lun,
+                                   succeeded,
+                                   !succeeded && !command->sense,
+                                   does,
+                                   command->profile};
+            last->cdb_length =
+                command->data_suspect ? 0 : (uint8_t)lesser(command->cdb_length, sizeof last->cdb);
+            memcpy(last->cdb, command->cdb, last->cdb_length);
+        }
+    }
+    mode_reader mode;
+    scs_buffer sense = device_sense(command, does);
     if (mode_data_of(command, &mode)) {
-        learn_block_size(held, &mode);
+        learn_mode_header(held, &mode);
         pages_learn(target, command, &mode);
-    } else if (does == SCS_DOES_MODE_SELECT && !is_reliable(command) &&
-               (command->status == STATUS_GOOD || command->status == SCS_UNKNOWN)) {
+    } else if (does == SCS_DOES_MODE_SELECT && command->data_out.length > 0 &&
+               (succeeded || command->status == SCS_UNKNOWN)) {
         pages_drop_values(target); /* it may have set anything */
-    } else if (command->sense) {
-        heed_sense(target, command->sense, command->sense_length);
-    } else if (!is_reliable(command)) {
-        return;
-    } else if (does == SCS_DOES_INQUIRY || does == SCS_DOES_INQUIRY_PAGE) {
-        learn_inquiry(target, command, does);
-    } else if (does == SCS_DOES_REQUEST_SENSE) {
-        heed_sense(target, reply->bytes, reply->kept);
-    } else if (does == SCS_DOES_READ_CAPACITY) {
+        change_medium(unit, held, false);
+    } else if (sense.kept > 0) {
+        heed_sense(target, unit, held, sense);
+    } else if (does == SCS_DOES_INQUIRY && is_reliable(command)) {
+        learn_claims(&target->state, command);
+    } else if (does == SCS_DOES_READ_CAPACITY && is_reliable(command)) {
         learn_capacity(held, command, request);
     }
 }
@@ -148,8 +210,11 @@ static bool resets_target(const scs_event *event)
                (message->bytes[0] == MESSAGE_TARGET_RESET ||
                 message->bytes[0] == MESSAGE_LOGICAL_UNIT_RESET);
     }
-    return event->type == SCS_EVENT_IU && event->unit->kind == SCS_IU_COMMAND &&
-           event->unit->length > 2 && (event->unit->bytes[2] & 0x28) != 0;
+    if (event->type != SCS_EVENT_IU || event->unit->kind != SCS_IU_COMMAND) {
+        return false;
+    }
+    size_t flags_at = event->unit->dialect == SCS_DIALECT_DRAFT ? 10 : 2;
+    return event->unit->length > flags_at && (event->unit->bytes[flags_at] & 0x28) != 0;
 }
 
 void devices_observe(devices *self, const scs_event *event, const scs_request *request)
@@ -164,6 +229,6 @@ void devices_observe(devices *self, const scs_event *event, const scs_request *r
     } else if (is_id(event->target) && resets_target(event)) {
         reset(&self->targets[event->target]);
     } else if (is_id(event->target) && event->type == SCS_EVENT_COMMAND) {
-        learn(&self->targets[event->target], event->command, request);
+        learn(self, &self->targets[event->target], event->command, request);
     }
 }

@@ -112,7 +112,7 @@ bool pages_object(const device *target, const scs_command *command, const mode_r
     int own = own_protocol(target, command, old, page);
     /* CD drives and others have used 16h and 18h for pages of their own. */
     bool is_foreign = (page->page == 0x16 && page->subpage > 3) ||
-                      (page->page == 0x18 && command->device_type == 0x05);
+                      (page->page == 0x18 && command->device_type == TYPE_CD);
     if (sent != SCS_UNKNOWN && own != SCS_UNKNOWN && sent != own && !is_foreign) {
         *why = (objection){sent, own};
         return true;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "base/bytes.h"
+#include "base/crc.h"
 
 bool mode_data_of(const scs_command *command, mode_reader *mode)
 {
@@ -46,6 +46,15 @@ bool mode_data_next(mode_reader *mode)
     bool is_capped = mode->format.header_length == 4 && end == 256;
     mode->flaw = page->offset + page->length > end && !is_capped ? PAGE_TOO_LONG : MODE_SOUND;
     return !mode->flaw;
+}
+
+uint32_t mode_data_block_size(const mode_reader *mode)
+{
+    size_t end = mode->format.header_length + 8;
+    bool is_there = (mode->is_current || mode->format.is_select) &&
+                    mode->parts.descriptor_size == 8 &&
+                    lesser(mode->length, mode->parts.pages_start) >= end;
+    return is_there ? (uint32_t)load_big(mode->bytes + end - 3, 3) : 0;
 }
 
 /* Pages 02h and 19h belong to the port, 18h to one logical unit; all initiators share them. */
@@ -96,7 +105,13 @@ bool pages_settings(const kept_page *kept, size_t at, scs_agreement *settings)
     return true;
 }
 
-static const kept_page *keep(device *target, const scs_command *command, const mode_reader *mode)
+uint32_t pages_crc(const uint8_t *bytes, const scs_mode_page *page)
+{
+    size_t length = lesser(page->present, MAX_PAGE_SIZE);
+    return crc_add(1, bytes + page->offset + page->header_length, length - page->header_length);
+}
+
+static kept_page *keep(device *target, const scs_command *command, const mode_reader *mode)
 {
     const scs_mode_page *page = &mode->page;
     bool is_mask = mode->format.is_mask;
@@ -171,8 +186,10 @@ static void learn_selected(device *target, const scs_command *command, const mod
     const kept_page *old = PAGE_FOR(target, command, page->page, page->subpage);
     size_t body = page->header_length;
     size_t common = old ? lesser(old->page.present, page->present) : 0;
+    uint32_t replaced_crc = 0;
     if (common > body &&
         memcmp(old->bytes + body, mode->bytes + page->offset + body, common - body) != 0) {
+        replaced_crc = pages_crc(old->bytes, &old->page);
         owe_unit_attention(&target->state, command, page->page);
     } else if (!old && target->state.changed_ps == 0) {
         target->state.changed_ps = command->end_ps; /* explains a later unit attention */
@@ -182,7 +199,9 @@ static void learn_selected(device *target, const scs_command *command, const mod
         forget(target, command->lun, 0x16, 1);
         forget(target, command->lun, 0x19, 3);
     } else {
-        keep(target, command, mode);
+        kept_page *kept = keep(target, command, mode);
+        kept->was_selected = true;
+        kept->replaced_crc = replaced_crc;
     }
 }
 

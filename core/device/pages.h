@@ -22,6 +22,8 @@ typedef struct {
 /* False unless it is a MODE SENSE or MODE SELECT that got GOOD, with all its data at hand. */
 bool mode_data_of(const scs_command *command, mode_reader *mode);
 bool mode_data_next(mode_reader *mode);
+/* What the first block descriptor gives as current, or selects; or 0. */
+uint32_t mode_data_block_size(const mode_reader *mode);
 
 /* The page as it holds for this initiator and LUN; or NULL. */
 const kept_page *device_page(const device *target, int initiator, int64_t lun, uint8_t page,
@@ -30,6 +32,9 @@ const kept_page *device_page(const device *target, int initiator, int64_t lun, u
 bool pages_settings(const kept_page *kept, size_t at, scs_agreement *settings);
 #define PAGE_FOR(target, command, page, subpage)                                                   \
     device_page(target, (command)->initiator, (command)->lun, page, subpage, false)
+
+/* Of the values of the page at `bytes`, without its header. */
+uint32_t pages_crc(const uint8_t *bytes, const scs_mode_page *page);
 
 /* Why a target should refuse a page of MODE SELECT. */
 typedef struct {

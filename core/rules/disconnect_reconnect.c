@@ -32,6 +32,8 @@ typedef struct {
     page_limits limits; /* as they stood when it began */
     bool may_disconnect;
     bool data_began;
+    bool is_retrying;       /* the initiator has reported an error */
+    bool has_units;         /* ratified ones, of which each is a burst */
     uint64_t first_command; /* the number of the first command that it brought; or 0 */
     uint64_t last_transfer_ps;
     bool reported[SCS_RULE_COUNT];
@@ -92,11 +94,11 @@ static void end_burst(watch *self)
     connection *now = &self->now;
     uint64_t bytes = now->burst_end - now->burst_start;
     uint64_t limit = now->limits.burst_bytes;
-    if (limit != 0 && bytes > limit && now->may_disconnect && now->limits.dtdc == 0) {
+    if (limit != 0 && bytes > limit && now->may_disconnect &&
+        (now->has_units || now->limits.dtdc == 0)) {
         scs_finding finding = finding_at(self, SCS_RULE_BURST_SIZE_EXCEEDED, now->burst_ps);
-        TEXT_SET(finding.text,
-                 "%" PRIu64 " bytes moved without a disconnection; page 02h allows %" PRIu64, bytes,
-                 limit);
+        TEXT_SET(finding.text, "%" PRIu64 " bytes moved %s; page 02h allows %" PRIu64, bytes,
+                 now->has_units ? "in one data IU" : "without a disconnection", limit);
         TEXT_SET(finding.expected, "at most %" PRIu64 " bytes", limit);
         TEXT_SET(finding.seen, "%" PRIu64 " bytes", bytes);
         report_once(self, &finding, now->burst_command);
@@ -231,7 +233,9 @@ static void observe_message(watch *self, const scs_event *event, const device *t
         self->now.may_disconnect = (message->bytes[0] & 0x40) != 0;
     } else if (!message->in && message->bytes[0] == MESSAGE_DISCONNECT) {
         self->targets[self->now.target].asked_to_leave_ps = event->time_ps;
-    } else if (message->in && self->now.limits.in_order &&
+    } else if (!message->in && message->bytes[0] == MESSAGE_INITIATOR_DETECTED_ERROR) {
+        self->now.is_retrying = true;
+    } else if (message->in && self->now.limits.in_order && !self->now.is_retrying &&
                is_extended(message->bytes, message->length, EXTENDED_MODIFY_DATA_POINTER, 4)) {
         scs_finding finding = finding_at(self, SCS_RULE_EMDP_VIOLATED, event->time_ps);
         TEXT_SET(finding.text, "MODIFY DATA POINTER was sent although page 02h has EMDP 0");
@@ -326,6 +330,10 @@ static void observe(const rule_context *with)
         break;
     case SCS_EVENT_IU:
         now->may_disconnect = true; /* information units imply the privilege */
+        now->has_units = event->unit->dialect == SCS_DIALECT_SPI;
+        if (now->has_units) {
+            end_burst(self);
+        }
         break;
     case SCS_EVENT_COMMAND_BEGIN:
         now->first_command = now->first_command ? now->first_command : event->command->number;

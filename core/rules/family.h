@@ -22,6 +22,11 @@ typedef struct {
     void (*observe)(const rule_context *with);
     uint32_t events;   /* ON(PHASE) | ON(COMMAND) */
     bool sees_outcome; /* the record has already learnt from the event */
+    /* Or NULL. The recording has ended; of `event` only the time is set. */
+    void (*finish)(const rule_context *with);
+    /* Or NULL. May improve on the culprit and cause of a lower layer's finding before it is given.
+     */
+    void (*explain)(const rule_context *with, scs_finding *finding);
 } rule_family;
 
 #define ON(type) (UINT32_C(1) << SCS_EVENT_##type)
@@ -42,6 +47,48 @@ static inline void rules_report(const rule_context *with, const scs_finding *fin
 {
     reporter_find(with->reporter, finding, with->event->command_number);
 }
+
+/* A command that failed, and why. */
+typedef struct {
+    scs_request request;
+    uint64_t number;
+    uint64_t begin_ps;
+    scs_buffer data; /* its sense data; not empty */
+    scs_sense_info sense;
+} failure;
+
+/* Whether the event's command tells why one failed: by its autosense, or as a REQUEST SENSE. */
+bool rules_failure(const rule_context *with, failure *failed);
+
+static inline scs_finding failure_finding(const rule_context *with, const failure *failed,
+                                          scs_rule rule, scs_fault fault)
+{
+    return scs_finding_make(rule, failed->begin_ps, fault, with->event->initiator,
+                            with->event->target);
+}
+
+/* These two set what was expected and seen, and report it. */
+static inline void failure_report(const rule_context *with, const failure *failed,
+                                  scs_finding *finding, const char *expected, const char *seen)
+{
+    TEXT_SET(finding->expected, "%.79s", expected);
+    TEXT_SET(finding->seen, "%.79s", seen);
+    reporter_find(with->reporter, finding, failed->number);
+}
+
+static inline void rules_report_as(const rule_context *with, scs_finding *finding,
+                                   const char *expected, const char *seen)
+{
+    failure_report(with, &(failure){.number = with->event->command_number}, finding, expected,
+                   seen);
+}
+
+/* Formats text that lasts to the end of the enclosing block. */
+#define FORMATTED(...) formatted((char[80]){0}, __VA_ARGS__)
+const char *formatted(char text[80], const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* "READ(6) LBA 5, 2 blocks" */
+void rules_name_request(const scs_request *request, char *text, size_t size);
 
 /* "19h/03h", good to the end of the enclosing block. */
 #define PAGE_TEXT(page) page_name(page, (char[12]){0}, 12)

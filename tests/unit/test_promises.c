@@ -484,6 +484,7 @@ static void wrong_protocol(void)
     select_page("18 06 06 00 0000 0000", GOOD);
     select_page("56 02 000c 00 000000 000000000000 0000", GOOD);
     EXPECT_FOUND("wrong-protocol-accepted wrong-protocol-accepted");
+    start();
     sense("19 06 06 00 07d0 0000"); /* a bridge to SAS */
     select_page("19 06 06 00 0100 0000", GOOD);
     EXPECT_FOUND("");
@@ -568,7 +569,7 @@ static void malformed_pages(void)
     EXPECT_FOUND("malformed-page");
     EXPECT_INT(bus.last.fault, SCS_FAULT_INITIATOR);
     reply("1a 00 08 00 ff 00", "07 00 00 04 00 00 00 00");
-    sense("59 00 0004 00 01 00 00");
+    sense("59 00 0004 00 06 00 00");
     sense("59 01 0004 00 06 00 02");
     EXPECT_FOUND("malformed-page malformed-page malformed-page");
 }

@@ -4,8 +4,8 @@ RULE(INFERRED_DEVICE_TYPE, "inferred-device-type", NOTE,
      "carried out.",
      "the recording starts after the host's scan; --device ID=TYPE sets the type", "")
 RULE(COMMAND_FAILED, "command-failed", WARNING,
-     "A command failed for a reason that is not routine. Unit attentions, a drive that is not "
-     "ready, filemarks and refused optional commands are routine.",
+     "A command failed with a medium, hardware or bus error. A note for any other failure that is "
+     "not routine, if the target got no further command.",
      "the medium or its image file cannot be read or written there", "SCSI-2 8.2.14")
 RULE(SENSE_NOT_FETCHED, "sense-not-fetched", WARNING,
      "The host sent a command three times and never asked why it failed.",
