@@ -1,5 +1,6 @@
 #include "wiring/describe.h"
 
+#include "wiring/names.h"
 #include "wiring/sets.h"
 
 static void describe_origin(const scs_wiring *wiring, text_line *out)
@@ -131,11 +132,34 @@ void wiring_describe(const wiring_plan *plan, const wiring_decision *decision, t
     describe_conflicts(plan, decision, out);
 }
 
+static void describe_other_bus(const wiring_plan *plan, const wiring_decision *decision,
+                               text_line *out)
+{
+    const char *bus = name_other_bus(plan->names, plan->recorded);
+    int moving = set_size(decision->moving);
+    text_add(out, "this does not look like a SCSI bus: ");
+    if (bus != NULL) {
+        text_add(out, "the channels are named for %s, and ", bus);
+    }
+    if (set_size(plan->recorded) < 5) {
+        text_add(out, "SCSI needs at least 5 channels; ");
+    } else if (moving < 5) {
+        text_add(out, "only %d of the channels change%s; ", moving, moving == 1 ? "s" : "");
+    } else {
+        text_add(out, decision->has_handshakes
+                          ? "no choice of lines shows a selection, command or status; "
+                          : "the signals show no handshakes in SCSI's phases; ");
+    }
+}
+
 void wiring_describe_failure(const wiring_plan *plan, const wiring_decision *decision,
                              text_line *out)
 {
     const scs_wiring *found = &decision->wiring;
     uint64_t missing = (PHASE_LINES | SCS_BIT(SCS_BSY)) & ~found->lines;
+    if (set_size(missing & PHASE_LINES & ~plan->barred) >= 2) {
+        describe_other_bus(plan, decision, out);
+    }
     text_add(out, "the lines of the bus were not found: missing ");
     wording_lines(out, missing);
     if ((found->lines & STROBE_LINES) == 0) {

@@ -278,3 +278,30 @@ name_vector name_vector_at(char *const *names, uint64_t channels, int first)
     }
     return vector;
 }
+
+const char *name_other_bus(char *const *names, uint64_t channels)
+{
+    static const char *const buses[][6] = {{"GPIB", "dav", "nrfd", "ndac", "eoi", "srq"},
+                                           {"ATA", "dior", "diow", "iordy", "intrq", "dmarq"},
+                                           {"SPI", "mosi", "miso", "sck", "sclk", "ss"},
+                                           {"I2C", "sda", "scl"},
+                                           {"JTAG", "tck", "tms", "tdi", "tdo"},
+                                           {"a serial port", "tx", "rx", "txd", "rxd"}};
+    for (size_t i = 0; i < COUNT_OF(buses); i++) {
+        size_t count = 2;
+        int found = 0;
+        while (count < COUNT_OF(buses[i]) && buses[i][count] != NULL) {
+            count++;
+        }
+        for (uint64_t left = channels; left != 0;) {
+            const char *name = names[set_take(&left)];
+            char word[LONGEST_NAME] = "";
+            found += squeeze(name, strlen(name), word) &&
+                     is_among(word, strlen(word), buses[i] + 1, count - 1);
+        }
+        if (found >= 2) {
+            return buses[i][0];
+        }
+    }
+    return NULL;
+}

@@ -27,6 +27,9 @@ typedef struct {
 
 name_affixes name_read_affixes(const char *name);
 
+/* "SPI" or "GPIB" if several of the channels are named for that bus's lines; else NULL. */
+const char *name_other_bus(char *const *names, uint64_t channels);
+
 /* The number that ends "din[3]" or "DO3", or SCS_UNKNOWN. *stem is the length of "din". */
 int name_read_bit(const char *name, size_t *stem);
 

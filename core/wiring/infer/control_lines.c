@@ -8,7 +8,13 @@
 #include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
-enum { MOST_PAIRS = 4, MOST_LONE_STROBES = 3, MOST_BSY = 5, MOST_PHASE_CANDIDATES = 10 };
+enum {
+    MOST_PAIRS = 4,
+    MOST_LONE_STROBES = 3,
+    MOST_BSY = 5,
+    MOST_PHASE_CANDIDATES = 10,
+    FEW_CHANGES = 2000
+};
 
 enum { IO, CD, MSG, BSY, REQ, ACK, ROLE_COUNT };
 static const scs_line role_lines[ROLE_COUNT] = {SCS_IO, SCS_CD, SCS_MSG, SCS_BSY, SCS_REQ, SCS_ACK};
@@ -217,7 +223,9 @@ static void try_all_strobes(control_search *self)
     uint64_t tried[SCS_MAX_CHANNELS] = {0};
     double good_rank = 0;
     bool room_for_two = set_size(self->wanted & STROBE_LINES) + set_size(given) == 2;
-    for (int i = 0; i < MOST_PAIRS && room_for_two; i++) {
+    /* Where few bytes move, as in a scan for devices, the lines of selection are busier. */
+    int most = self->source->count < FEW_CHANGES ? 6 * MOST_PAIRS : MOST_PAIRS;
+    for (int i = 0; i < most && room_for_two; i++) {
         int pair[2] = {0, 0};
         double rank = next_pair(self, firsts, busy, tried, pair);
         if (rank <= good_rank / 2) {

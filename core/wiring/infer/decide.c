@@ -162,6 +162,11 @@ static scs_status find_control_lines(inference *self)
         close_contested_lines(self, self->contested & SEL_ATN_RST);
         read_traffic(self);
     }
+    if (set_size(wiring->inferred & PHASE_LINES) >= 2 && !traffic_is_scsi(&self->seen, wiring)) {
+        *decision = (wiring_decision){self->plan->given, .has_handshakes = true,
+                                      .moving = decision->moving, .foreign = busiest_clock(self)};
+        return SCS_OK;
+    }
     return (wiring->lines & HANDSHAKE_LINES & ~wiring->inferred) != 0 ? check_control_names(self)
                                                                       : SCS_OK;
 }

@@ -12,6 +12,7 @@ typedef struct {
     bool sure;     /* more of the recording would not change the lines found */
     bool complete; /* nor find others */
     bool has_transfers;
+    bool has_handshakes; /* though not usable: some channels would pass for the control lines */
     uint64_t moving;     /* channels */
     uint64_t foreign;    /* spare channels that move, but not with the bus */
     uint64_t unplaced;   /* spare channels that move with the bus, but fit no line */

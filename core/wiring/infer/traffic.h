@@ -34,6 +34,8 @@ typedef struct {
 } traffic;
 
 void traffic_read(traffic *out, const excerpt *source, const scs_wiring *wiring);
+/* Whether its connections are those of a SCSI bus, healthy or not. */
+bool traffic_is_scsi(const traffic *seen, const scs_wiring *wiring);
 
 /* COMMAND, STATUS and the message phases, which use DB7-0 alone. */
 static inline bool traffic_is_narrow(const traffic_phase *phase)
