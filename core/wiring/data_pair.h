@@ -19,9 +19,12 @@ static inline uint64_t data_pair_merge(const data_pair *pair, const scs_wiring *
     bool in = set_has(levels, wiring->channel[SCS_IO]) == set_has(wiring->active_high, SCS_IO);
     for (uint64_t left = in && !pair->wired_or ? 0 : pair->out.lines; left != 0;) {
         int line = set_take(&left);
-        bool high = set_has(levels, pair->out.channel[line]);
-        if (!pair->wired_or || high == set_has(wiring->active_high, line)) {
-            levels = (levels & ~wiring_bit(wiring, line)) | (high ? wiring_bit(wiring, line) : 0);
+        uint64_t own = wiring_bit(wiring, line);
+        uint64_t other = set_has(levels, pair->out.channel[line]) ? own : 0;
+        if (!pair->wired_or) {
+            levels = (levels & ~own) | other;
+        } else {
+            levels = set_has(wiring->active_high, line) ? levels | other : levels & (other | ~own);
         }
     }
     return levels;

@@ -295,7 +295,7 @@ static void print_json(const survey *self)
 
 static bool write_map(const survey *self, const char *path, problem *why)
 {
-    outfile *file = outfile_open(path, why);
+    outfile *file = outfile_open_as(path, KIND_MAP, why);
     if (file == NULL) {
         return false;
     }
@@ -328,6 +328,11 @@ static int examine(survey *self, source *input, scs_receiver *receiver,
                        (count = source_read(input, &changes)) != 0;) {
         count_edges(self, changes, count);
         status = scs_receiver_feed(receiver, changes, count);
+        uint64_t from_ps;
+        uint64_t to_ps;
+        if (source_gap(input, &from_ps, &to_ps)) {
+            status = scs_receiver_gap(receiver, from_ps, to_ps);
+        }
     }
     if (status == SCS_OK || status == SCS_NO_WIRING) {
         status = scs_receiver_finish(receiver, source_end_ps(input));
@@ -374,15 +379,10 @@ static int probe(source *input, const trace_options *options, const cli_argument
 static int run(const cli_arguments *arguments)
 {
     const char *path = cli_operand(arguments, 0);
-    const char *map_path = cli_value(arguments, "write");
     trace_options options;
     problem why;
     if (!input_parse(arguments, &options)) {
         return EXIT_TROUBLE;
-    }
-    if (map_path != NULL && outfile_is_same(map_path, path)) {
-        problem_set(&why, "%s: the map would replace the capture", map_path);
-        return cli_fail("%s", why.text);
     }
     char *map = options.map != NULL ? trace_load_map(options.map, &why) : NULL;
     options.source.map = map;
