@@ -1,5 +1,5 @@
 /* Part of families.h: the sequence rules of messages, and the rules of the proposals. */
-FAMILY(proposal_dialogue)
+FAMILY(dialogue)
 FAMILY(proposal_pages)
 FAMILY(proposal_sharing)
 FAMILY(proposal_sense)

@@ -313,5 +313,5 @@ static void observe(const rule_context *with)
     }
 }
 
-const rule_family proposal_dialogue_rules = {sizeof(dialogue), observe,
+const rule_family dialogue_rules = {sizeof(dialogue), observe,
                                              ON(PHASE) | ON(MESSAGE) | ON(IU)};
