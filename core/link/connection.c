@@ -33,7 +33,6 @@ static void open_connection(link_layer *self, const scs_record *record, opening 
 static void forget_connection(link_layer *self)
 {
     self->connection.open = false;
-    self->held.length = 0;
     self->reporter->connection_doubt = NULL;
     tasks_select(&self->tasks, NULL);
 }

@@ -82,6 +82,9 @@ static void take_message_out(link_layer *self, const scs_message *message)
         take_management(self, message, function);
     } else if (code == MESSAGE_INITIATOR_DETECTED_ERROR) {
         take_detected_error(self);
+    } else if (code == MESSAGE_PARITY_ERROR) {
+        /* After units the message was QAS REQUEST, which the target need not repeat. */
+        self->connection.may_end = self->connection.had_units;
     }
 }
 
@@ -281,82 +284,111 @@ static scs_message framed_message(const framer *framed, bool in)
                          .complete = framed->complete};
 }
 
-void dialogue_release(link_layer *self)
+/* Acts on the whole messages in the first `length` held bytes, and drops the rest. */
+static void release_first(link_layer *self, size_t length)
 {
     held_messages *held = &self->held;
-    if (held->length == 0) {
-        return;
-    }
-    framer framed = {0};
+    bool negotiation_may_end = self->connection.may_end;
     uint64_t message_ps = self->message_ps;
     self->message_ps = held->time_ps;
-    for (size_t i = 0; i < held->length; i++) {
+    framer framed;
+    framer_restart(&framed);
+    for (size_t i = 0; i < length; i++) {
         if (framer_add(&framed, held->bytes[i])) {
             scs_message message = framed_message(&framed, true);
             act_on(self, &message, held->with_atn, held->end_ps);
         }
     }
     self->message_ps = message_ps;
+    self->connection.may_end |= negotiation_may_end;
     held->length = 0;
+    held->unread = false;
+}
+
+void dialogue_release(link_layer *self)
+{
+    if (self->held.length > 0) {
+        release_first(self, self->held.unread ? 0 : self->held.length);
+    }
 }
 
 /*
- * The initiator can only object to the last message of a phase. But a bad byte may have cut that
- * one into several, so of a damaged phase only what leads up to another message counts at once.
+ * How many of the held bytes the record sends again. A bad byte may have cut one message into
+ * several, so only the resent one shows where it began.
  */
-static bool may_be_refused(const link_layer *self, const scs_record *record,
-                           const scs_message *message, bool is_last)
+static size_t resent_length(const held_messages *held, const scs_record *record)
 {
-    uint8_t code = message->bytes[0];
-    bool damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
-    bool may_have_atn =
-        (record->flags & SCS_RECORD_ATN) ||
-        ((record->flags & SCS_RECORD_ATN_UNKNOWN) && (damaged || code != MESSAGE_TASK_COMPLETE));
-    bool leads_up = code >= MESSAGE_IDENTIFY || code == MESSAGE_SIMPLE ||
-                    code == MESSAGE_SAVE_DATA_POINTER || code == MESSAGE_IGNORE_WIDE_RESIDUE;
-    return message->in && may_have_atn &&
-           (is_last || (damaged && (!leads_up || self->held.length > 0)));
+    size_t length = lesser(held->length, record->length);
+    for (; length > 1; length--) {
+        int allowed = record->flags & SCS_RECORD_PARITY_ERROR ? 2 : 1;
+        for (size_t i = 0; i < length; i++) {
+            allowed -= held->bytes[held->length - length + i] != record->bytes[i];
+        }
+        if (allowed >= 0) {
+            break;
+        }
+    }
+    return length;
 }
 
-static void hold(link_layer *self, const scs_message *message, bool with_atn, uint64_t end_ps)
+/* Holds a MESSAGE IN phase to which the initiator may object. */
+static void hold(link_layer *self, const scs_record *record)
 {
     held_messages *held = &self->held;
-    if (held->length + message->length <= sizeof held->bytes) {
-        memcpy(held->bytes + held->length, message->bytes, message->length);
-        held->length += message->length;
-        held->time_ps = self->message_ps;
-        held->end_ps = end_ps;
-        held->with_atn = with_atn;
+    bool with_atn = (record->flags & SCS_RECORD_ATN) != 0;
+    if (record->length == 0 || record->length > sizeof held->bytes ||
+        (record->flags & (SCS_RECORD_CONTINUED | SCS_RECORD_MORE))) {
+        return;
+    }
+    /* Without ATN to go by, a command would otherwise not be over until the next one begins. */
+    bool completes = record->length == 1 && record->bytes[0] == MESSAGE_TASK_COMPLETE &&
+                     !(record->flags & SCS_RECORD_PARITY_ERROR);
+    if (!with_atn && (completes || !(record->flags & SCS_RECORD_ATN_UNKNOWN))) {
+        return;
+    }
+    *held = (held_messages){.length = record->length,
+                            .with_atn = with_atn,
+                            .time_ps = scs_record_time_of(record, 0),
+                            .end_ps = record_end_ps(record)};
+    memcpy(held->bytes, record->bytes, record->length);
+}
+
+/* The first message out after a held phase decides what becomes of it. */
+static void take_response(link_layer *self, uint8_t code)
+{
+    connection *now = &self->connection;
+    held_messages *held = &self->held;
+    if (code == MESSAGE_PARITY_ERROR) {
+        held->unread = held->length > 0;
+        now->damaged_message = false;
+        now->had_bad_byte = true;
+    } else if (code == MESSAGE_REJECT && held->length > 0) {
+        release_first(self, held->length - 1);
+    } else {
+        dialogue_release(self);
     }
 }
 
 static void take_message(link_layer *self, const scs_record *record, const scs_message *message,
-                         bool is_last, uint64_t end_ps)
+                         uint64_t end_ps)
 {
     connection *now = &self->connection;
-    bool unread = !message->in && message->bytes[0] == MESSAGE_PARITY_ERROR;
-    bool damaged = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
-    bool with_atn = (record->flags & SCS_RECORD_ATN) != 0;
-    if (unread || (!message->in && message->bytes[0] == MESSAGE_REJECT)) {
-        self->held.length = 0;
-    }
-    now->damaged_message &= !unread;
-    now->had_bad_byte |= unread;
     now->bad_first_message |= !now->had_message && now->selected_with_atn && now->phases == 1 &&
                               !message->in &&
                               !message_may_come_first(message->bytes, message->length);
     now->had_message = true;
-    if (may_be_refused(self, record, message, is_last)) {
-        hold(self, message, with_atn, end_ps);
-    } else {
-        dialogue_release(self);
-        act_on(self, message, with_atn, end_ps);
+    if (!message->in) {
+        take_response(self, message->bytes[0]);
+    }
+    if (!message->in || self->held.length == 0) {
+        act_on(self, message, (record->flags & SCS_RECORD_ATN) != 0, end_ps);
     }
     const scs_negotiation *negotiation =
         negotiator_message(&self->negotiator, message->in, message->bytes, message->length);
     if (negotiation) {
-        self->held.length = 0;
-        take_negotiation(self, negotiation, damaged || unread, end_ps);
+        bool damaged =
+            (record->flags & SCS_RECORD_PARITY_ERROR) || message->bytes[0] == MESSAGE_PARITY_ERROR;
+        take_negotiation(self, negotiation, damaged, end_ps);
     }
 }
 
@@ -375,13 +407,18 @@ static void give_message(link_layer *self, const scs_record *record, uint32_t en
         scs_message_walk(&message, &visitor);
     }
     if (message.complete) {
-        bool is_last = end == record->length && !(record->flags & SCS_RECORD_MORE);
-        take_message(self, record, &message, is_last, end_ps);
+        take_message(self, record, &message, end_ps);
     }
 }
 
 void dialogue_feed(link_layer *self, const scs_record *record)
 {
+    if (scs_phase_is_in(record->phase)) {
+        if (self->held.unread) {
+            release_first(self, self->held.length - resent_length(&self->held, record));
+        }
+        hold(self, record);
+    }
     uint32_t first = framer_last_attempt(record);
     self->connection.damaged_message |= (record->flags & SCS_RECORD_PARITY_ERROR) && first == 0;
     for (uint32_t i = first; i < record->length; i++) {

@@ -55,10 +55,11 @@ typedef struct {
     bool phase_order_reported;
 } connection;
 
-/* A MESSAGE IN that ATN met. It has no effect if the initiator rejects it or could not read it. */
+/* A MESSAGE IN that ATN met. Its last message has no effect if it is rejected or unread. */
 typedef struct {
     uint8_t bytes[32];
     size_t length; /* of one or more messages */
+    bool unread;   /* MESSAGE PARITY ERROR came */
     bool with_atn; /* false if ATN was not recorded */
     uint64_t time_ps;
     uint64_t end_ps;

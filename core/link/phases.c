@@ -105,7 +105,8 @@ static void report_inference(link_layer *self, const scs_record *record)
 static void begin_transfer_phase(link_layer *self, const scs_record *record)
 {
     connection *now = &self->connection;
-    if (record->phase != SCS_PHASE_MESSAGE_OUT) {
+    if (record->phase < SCS_PHASE_MESSAGE_OUT ||
+        (record->phase == SCS_PHASE_MESSAGE_IN && !self->held.unread)) {
         dialogue_release(self);
     }
     if (now->group_unclosed) {
