@@ -92,10 +92,17 @@ void packetized_begin_command(link_layer *self)
     const command_contents *contents = &reader->command;
     unit->lun = unit->dialect == SCS_DIALECT_DRAFT ? contents->lun : unit->lun;
     uint64_t begin_ps = now->command_units++ == 0 ? now->begin_ps : reader->l_q_ps;
-    if (!contents->has_cdb && contents->management != 0) {
+    nexus key = link_nexus(self, unit->lun, contents->untagged ? SCS_UNKNOWN : unit->tag);
+    bool damaged = unit->crc != SCS_CRC_GOOD || !reader->l_q_trusted;
+    /* A damaged unit may be a command or a management function, whichever it seems to be. */
+    task *open = damaged ? tasks_find(&self->tasks, key) : NULL;
+    if (open && !open->may_be_gone) {
+        task_doubt(open, "a damaged command IU came with its tag");
         return;
     }
-    nexus key = link_nexus(self, unit->lun, contents->untagged ? SCS_UNKNOWN : unit->tag);
+    if (!damaged && !contents->has_cdb && contents->management != 0) {
+        return;
+    }
     task *item = tasks_begin(&self->tasks, key, begin_ps, negotiator_current(&self->negotiator));
     tasks_select(&self->tasks, item);
     if (item) {
@@ -106,8 +113,7 @@ void packetized_begin_command(link_layer *self)
         item->command.end_ps = greater(begin_ps, reader->end_ps);
         item->padding = unit->dialect == SCS_DIALECT_DRAFT;
         item->protocol = unit->dialect == SCS_DIALECT_DRAFT ? PROTOCOL_DRAFT_UNITS : PROTOCOL_UNITS;
-        item->damaged_cdb = unit->crc != SCS_CRC_GOOD || !reader->l_q_trusted;
-        item->may_be_gone = item->damaged_cdb;
+        item->damaged_cdb = item->may_be_gone = damaged;
     }
 }
 

@@ -313,5 +313,4 @@ static void observe(const rule_context *with)
     }
 }
 
-const rule_family dialogue_rules = {sizeof(dialogue), observe,
-                                             ON(PHASE) | ON(MESSAGE) | ON(IU)};
+const rule_family dialogue_rules = {sizeof(dialogue), observe, ON(PHASE) | ON(MESSAGE) | ON(IU)};

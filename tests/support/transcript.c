@@ -71,7 +71,8 @@ void transcript_add(void *context, const scs_event *event)
         if (event->command->data_suspect) {
             ADD(self->reasons, "%s\n", event->command->suspect_reason);
         }
-    } else if (event->type == SCS_EVENT_FINDING) {
+    } else if (event->type == SCS_EVENT_FINDING &&
+               strcmp(scs_rule_describe(event->finding->rule)->group, "devices") != 0) {
         const char *rule = scs_rule_describe(event->finding->rule)->name;
         ADD(self->findings, "%s:%s ", scs_severity_name(event->finding->severity), rule);
         if (event->finding->severity != SCS_NOTE) {

@@ -7,7 +7,7 @@
 typedef struct {
     char events[16384];   /* a line for each event but phases and data */
     char commands[8192];  /* "cdb lun/tag status in:data out:data ending" and a newline for each */
-    char findings[2048];  /* "severity:rule " for each */
+    char findings[2048];  /* "severity:rule " for each, but of the group "devices" */
     char alarms[2048];    /* "culprit:rule " for each finding that is no note */
     char reasons[1024];   /* a line for each suspect command */
     char fields[16384];   /* "key=value " for each field of each message and unit */

@@ -145,6 +145,22 @@ static void task_management_ends_its_victim_only(void)
     EXPECT_TEXT(seen->findings, "");
 }
 
+static void a_damaged_command_unit_blames_nobody_for_what_follows(void)
+{
+    const char *const scripts[] = {
+        "reset; select; dtout " SPI_LAST
+        "00 02 20 02 12000000060000000000000000000000 a6b3e721; dtin " SPI_STATUS_L_Q SPI_STATUS
+        "; free",
+        "select; dtout " SPI_LAST SPI_INQUIRY "; free; select; dtout " SPI_LAST
+        "00 00 00 00 00000000000000000000000000000000 6c2d87e0; dtin " SPI_STATUS_L_Q SPI_STATUS
+        "; free"};
+    for (size_t i = 0; i < sizeof scripts / sizeof scripts[0]; i++) {
+        const transcript *seen = transcript_play(scripts[i], 0);
+        EXPECT_TEXT(seen->alarms, "initiator:crc ");
+        EXPECT_CONTAINS(seen->commands, " suspect status");
+    }
+}
+
 static void draft_l_q_and_command(void)
 {
     const transcript *seen = transcript_play("select; iuout " DRAFT_LAST DRAFT_INQUIRY "; free", 0);
@@ -283,6 +299,7 @@ static void a_data_group_must_end_in_its_pcrc(void)
 }
 
 TEST_MAIN(TEST(ratified_l_q_and_command), TEST(ratified_long_cdb),
+          TEST(a_damaged_command_unit_blames_nobody_for_what_follows),
           TEST(p_crca_ends_a_read_stream_whatever_the_bytes_look_like),
           TEST(task_management_is_told_from_other_events),
           TEST(ratified_data_loses_its_pad_and_interval_crcs),
