@@ -31,8 +31,8 @@ add_compile_definitions(SCSISCOPE_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
                     -Wno-missing-field-initializers -fno-semantic-interposition
                     -Wno-format-truncation -Wno-unknown-warning-option)
-# Processors with a fused multiply-add would round differently, and so decode differently.
-add_compile_options(-ffp-contract=off)
+# So that ARM decodes as x86-64 does: there char is unsigned, and a multiply-add rounds only once.
+add_compile_options(-fsigned-char -ffp-contract=off)
 if(WIN32 OR APPLE)
   add_compile_options("$<$<COMPILE_LANGUAGE:C>:SHELL:-include ${PROJECT_SOURCE_DIR}/capture/os/missing_libc.h>")
 endif()

@@ -1,4 +1,5 @@
 """`scsiscope capture` from standard input and the emulator: limits, rings, triggers, mishaps."""
+import json
 import os
 import pty
 import resource
@@ -41,6 +42,40 @@ class StandardInput(CaptureCase):
                 self.assertIsNone(process.poll())
         process.send_signal(signal.SIGTERM)
         self.assertIn("stopped after", self.finish(process))
+
+    def shown_while_open(self, scenario, idle_samples, wanted, *options):
+        """The first event that is `wanted`, when the bus has played the scenario and stands still."""
+        bus = Waveform(self.emulate(f"samplerate = 10 MHz\n[commands]\n{scenario}"))
+        process = self.start("-", *bus.options(), "--json", *options, stdin=subprocess.PIPE,
+                             stdout=subprocess.PIPE)
+        played = bus.samples[:1_000_000 * bus.unit]
+        process.stdin.write(played + played[-bus.unit:] * idle_samples)
+        process.stdin.flush()
+        while not wanted(event := json.loads(process.stdout.readline())):
+            pass
+        self.assertIsNone(process.poll())
+        return event
+
+    def test_a_hang_is_shown_while_it_lasts(self):
+        for scenario in ("inquiry\nread lba=1 fault=stall at=100 for=2s\n",
+                         "read lba=1 fault=stall at=0 for=2s\n"):
+            with self.subTest(scenario):
+                finding = self.shown_while_open(scenario, 30_000_000,
+                                                lambda event: event.get("severity") == "error")
+                self.assertEqual(finding["rule"], "stalled-handshake")
+
+    def test_a_failed_command_waits_for_its_reason_but_not_for_ever(self):
+        for after, is_told in (("request-sense\n", True), ("", False)):
+            with self.subTest(after):
+                command = self.shown_while_open(f"read lba=4000000000\n{after}", 1000,
+                                                lambda event: event["type"] == "command")
+                self.assertEqual(command["status"], 2)
+                self.assertEqual("OUT OF RANGE" in json.dumps(command).upper(), is_told)
+
+    def test_a_device_can_be_given_its_type(self):
+        scenario = self.play("[commands]\ncdb 11 00 00 00 01 00\n")
+        self.assertIn("SPACE", self.capture(*scenario, "--device", "0=tape").stdout)
+        self.assertIn("--device", self.capture(*scenario, "--device", "0=x", status=2).stderr)
 
     def test_input_that_is_not_as_described(self):
         self.assertIn(b"ends inside a sample", self.feed(self.waveform.samples[:-1]).stderr)
@@ -187,7 +222,7 @@ class Triggers(CaptureCase):
                           for path in sorted(self.folder.glob("event*"))],
                          [["280000000014"], ["28000000003c"]])
 
-    def test_a_bus_that_hangs_is_kept_when_the_capture_is_stopped(self):
+    def test_a_bus_that_hangs_fires_and_is_kept(self):
         scenario = READS.replace("lba=5\n", "lba=5 fault=stall at=100 for=60s\n")
         self.capture(*self.play(scenario), "--trigger", "finding=stalled-handshake", "-t", "30s",
                      *self.TIGHT, "-W", self.folder / "hang.vcd")

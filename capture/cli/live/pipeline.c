@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/input.h"
+#include "cli/live/display.h"
 #include "cli/live/outputs.h"
 #include "formats/trace.h"
 #include "io/units.h"
@@ -23,7 +25,7 @@ struct pipeline {
     live_status *status;
     scs_receiver *receiver;
     scs_analyzer *analyzer;
-    printer *printer;
+    display *display; /* or NULL */
     outputs outputs;
     window window;
     live_counts counts;
@@ -149,9 +151,6 @@ static void count_event(pipeline *self, const scs_event *event)
 static void on_event(void *context, const scs_event *event)
 {
     pipeline *self = context;
-    if (self->printer) {
-        printer_event(self->printer, event);
-    }
     count_event(self, event);
     window_see_event(&self->window, event);
     self->counts.open_commands = self->window.open_count;
@@ -182,10 +181,12 @@ static void on_record(void *context, const scs_record *record)
         return;
     }
     /* A terminal's line buffer shows what is printed at once. */
-    if (self->printer) {
+    if (self->display) {
         status_hide(self->status);
     }
-    if (scs_analyzer_feed(self->analyzer, record) != SCS_OK && !self->failed) {
+    bool is_whole = !self->display || display_record(self->display, record) == SCS_OK;
+    is_whole &= scs_analyzer_feed(self->analyzer, record) == SCS_OK;
+    if (!is_whole && !self->failed) {
         fail(self, "out of memory: something was left out of the decode");
     }
     outputs_add_record(&self->outputs, record, self->window.open_count == 0);
@@ -198,25 +199,29 @@ static bool prepare_decoder(pipeline *self)
                              .sample_rate = self->info->sample_rate};
     live_channels_names(&self->info->channels, recording.channel_names);
     const trace_options wiring = {.source.map = plan->map,
-                                  .map = plan->map_argument,
+                                  .map = cli_value(plan->arguments, "map"),
                                   .polarity = plan->polarity,
                                   .dialect = plan->dialect};
     problem why;
-    const scs_analyzer_config analysis = {plan->dialect, plan->print && plan->printing.data};
+    const scs_analyzer_config analysis = {plan->dialect};
     self->receiver = trace_receiver_new(&recording, &wiring, on_record, self, &why);
     self->analyzer = scs_analyzer_new(&analysis, on_event, self);
-    self->printer = plan->print ? printer_new(stdout, &plan->printing) : NULL;
     if (!self->receiver) {
         fail(self, why.text);
-    } else if (!self->analyzer || (plan->print && !self->printer)) {
+    } else if (!self->analyzer) {
         fail(self, "out of memory");
+    } else if (!input_configure(plan->arguments, self->analyzer)) {
+        self->failed = true;
+    } else if (plan->print) {
+        self->display = display_new(plan);
+        self->failed = !self->display;
     }
     return !self->failed;
 }
 
 static void release(pipeline *self)
 {
-    printer_close(self->printer);
+    display_close(self->display);
     scs_analyzer_free(self->analyzer);
     scs_receiver_free(self->receiver);
     free(self);
@@ -338,6 +343,10 @@ void pipeline_flush(pipeline *self)
     if (!self->wiring_known && self->counts.now_ps > 0) {
         check_receiver(self, scs_receiver_idle(self->receiver, self->counts.now_ps));
     }
+    if (self->display) {
+        status_hide(self->status);
+        display_tick(self->display);
+    }
     flush_stdout(self);
     outputs_flush(&self->outputs);
 }
@@ -386,8 +395,8 @@ bool pipeline_finish(pipeline *self, const char *ending)
         ending = pipeline_ending(self);
     }
     self->counts.now_ps = earlier(self->counts.now_ps, self->stop_ps);
-    printer_close(self->printer);
-    self->printer = NULL;
+    display_close(self->display);
+    self->display = NULL;
     flush_stdout(self);
     outputs_close(&self->outputs, self->counts.now_ps);
     if (self->outputs.failed && !(self->reader_left && pcap_is_on_stdout(self))) {

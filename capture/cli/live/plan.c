@@ -28,6 +28,8 @@ const cli_option live_options[] = {
     {"map", 0, "MAP", "which channel is which line: req=D8,ack=D9, or a map file"},
     {"polarity", 0, "LEVELS", "the asserted level: auto, low, high, or control=low,data=high"},
     {"dialect", 0, "auto|spi|draft", "which information units: the ratified or the 1997 draft's"},
+    {"device", 0, "ID[:LUN]=TYPE", "what a device is, such as 3=cd, or its profile's name"},
+    {"profile", 0, "FILE", "a vendor profile of your own; may be given again"},
     {"write", 'w', "FILE", "write a pcap; '-' is standard output, for Wireshark"},
     {"waveform", 'W', "FILE", "write the waveform, as .sr or .vcd"},
     {"duration", 't', "TIME", "stop after so much bus time, such as 30s or 8h"},
@@ -251,7 +253,7 @@ static bool parse_wiring(const cli_arguments *arguments, live_plan *plan)
         }
     }
     plan->polarity = cli_value(arguments, "polarity");
-    const char *map = plan->map_argument = cli_value(arguments, "map");
+    const char *map = cli_value(arguments, "map");
     problem why;
     plan->map = map ? trace_load_map(map, &why) : NULL;
     return !map || plan->map || refuse(why.text);
@@ -259,6 +261,7 @@ static bool parse_wiring(const cli_arguments *arguments, live_plan *plan)
 
 bool live_plan_parse(const cli_arguments *arguments, live_plan *plan)
 {
+    plan->arguments = arguments;
     return parse_source(arguments, plan) && parse_outputs(arguments, plan) &&
            parse_limits(arguments, plan) && parse_triggers(arguments, plan) &&
            parse_ring(arguments, plan) && parse_wiring(arguments, plan);

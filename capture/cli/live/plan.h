@@ -10,13 +10,13 @@
 #define LIVE_MAX_TRIGGERS 16
 
 typedef struct {
+    const cli_arguments *arguments;
     const live_source *source;
     live_request request;
     char driver[64]; /* what request.driver points to */
     uint64_t timeout_ps;
     uint64_t buffer_bytes; /* of the queue, and again of the waveform's past */
 
-    const char *map_argument;
     char *map; /* its text */
     const char *polarity;
     scs_dialect dialect;
