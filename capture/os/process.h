@@ -32,6 +32,11 @@ void os_enlarge_input(int bytes); /* if it is a pipe that allows it */
 
 bool os_is_root(void);
 void os_own_path(char *path, size_t size);
+/*
+ * An argument of the program that has loaded this code, from 0; NULL past the last, or where the
+ * system does not tell. It is good until the next call.
+ */
+const char *os_host_argument(int index);
 
 typedef struct os_child os_child;
 

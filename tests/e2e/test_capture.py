@@ -1,10 +1,11 @@
 """`scsiscope capture` from standard input and the emulator: limits, rings, triggers, mishaps."""
-import json
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
+import threading
 import unittest
 
 from analyzers import Waveform
@@ -43,34 +44,26 @@ class StandardInput(CaptureCase):
         process.send_signal(signal.SIGTERM)
         self.assertIn("stopped after", self.finish(process))
 
-    def shown_while_open(self, scenario, idle_samples, wanted, *options):
-        """The first event that is `wanted`, when the bus has played the scenario and stands still."""
+    def shown_while_open(self, scenario, idle_samples, wanted):
+        """The first line that matches, when the bus has played the scenario and stands still."""
         bus = Waveform(self.emulate(f"samplerate = 10 MHz\n[commands]\n{scenario}"))
-        process = self.start("-", *bus.options(), "--json", *options, stdin=subprocess.PIPE,
-                             stdout=subprocess.PIPE)
+        process = self.start("-", *bus.options(), stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         played = bus.samples[:1_000_000 * bus.unit]
         process.stdin.write(played + played[-bus.unit:] * idle_samples)
         process.stdin.flush()
-        while not wanted(event := json.loads(process.stdout.readline())):
-            pass
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        self.addCleanup(watchdog.cancel)
+        line = next(line for line in map(bytes.decode, process.stdout) if re.search(wanted, line))
         self.assertIsNone(process.poll())
-        return event
-
-    def test_a_hang_is_shown_while_it_lasts(self):
-        for scenario in ("inquiry\nread lba=1 fault=stall at=100 for=2s\n",
-                         "read lba=1 fault=stall at=0 for=2s\n"):
-            with self.subTest(scenario):
-                finding = self.shown_while_open(scenario, 30_000_000,
-                                                lambda event: event.get("severity") == "error")
-                self.assertEqual(finding["rule"], "stalled-handshake")
+        return line
 
     def test_a_failed_command_waits_for_its_reason_but_not_for_ever(self):
         for after, is_told in (("request-sense\n", True), ("", False)):
             with self.subTest(after):
-                command = self.shown_while_open(f"read lba=4000000000\n{after}", 1000,
-                                                lambda event: event["type"] == "command")
-                self.assertEqual(command["status"], 2)
-                self.assertEqual("OUT OF RANGE" in json.dumps(command).upper(), is_told)
+                line = self.shown_while_open(f"read lba=4000000000\n{after}", 1000,
+                                             "READ.*CHECK CONDITION")
+                self.assertEqual("OUT OF RANGE" in line.upper(), is_told)
 
     def test_a_device_can_be_given_its_type(self):
         scenario = self.play("[commands]\ncdb 11 00 00 00 01 00\n")

@@ -110,6 +110,17 @@ void os_own_path(char *path, size_t size)
     windows_slashes(path);
 }
 
+const char *os_host_argument(int index)
+{
+    static char text[3 * COMMAND_LINE_SIZE];
+    int count = 0;
+    wchar_t **words = CommandLineToArgvW(GetCommandLineW(), &count);
+    bool found = index >= 0 && index < count &&
+                 WideCharToMultiByte(CP_UTF8, 0, words[index], -1, text, sizeof text, NULL, NULL);
+    LocalFree(words);
+    return found ? text : NULL;
+}
+
 struct os_child {
     HANDLE process;
 };
