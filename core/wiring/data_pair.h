@@ -9,7 +9,6 @@
 
 typedef struct {
     scs_wiring out; /* only its lines and channels are set; all zero for an ordinary bus */
-    bool wired_or;  /* each vector rests negated, so both count at all times */
 } data_pair;
 
 /* Puts what is on the bus into the channels of `wiring`. */
@@ -17,15 +16,10 @@ static inline uint64_t data_pair_merge(const data_pair *pair, const scs_wiring *
                                        uint64_t levels)
 {
     bool in = set_has(levels, wiring->channel[SCS_IO]) == set_has(wiring->active_high, SCS_IO);
-    for (uint64_t left = in && !pair->wired_or ? 0 : pair->out.lines; left != 0;) {
+    for (uint64_t left = in ? 0 : pair->out.lines; left != 0;) {
         int line = set_take(&left);
         uint64_t own = wiring_bit(wiring, line);
-        uint64_t other = set_has(levels, pair->out.channel[line]) ? own : 0;
-        if (!pair->wired_or) {
-            levels = (levels & ~own) | other;
-        } else {
-            levels = set_has(wiring->active_high, line) ? levels | other : levels & (other | ~own);
-        }
+        levels = (levels & ~own) | (set_has(levels, pair->out.channel[line]) ? own : 0);
     }
     return levels;
 }

@@ -169,7 +169,7 @@ static uint64_t nonzero_bytes(uint64_t word)
 
 /* Parity is odd; all even means that the parity line alone is inverted. */
 static double parity_score(const byte_samples *facts, const byte_guess *guess, int slot,
-                           const samples_plane *lane, bool *even)
+                           const samples_plane *lane, byte_score *score)
 {
     int total = 0;
     int odd = 0;
@@ -190,7 +190,10 @@ static double parity_score(const byte_samples *facts, const byte_guess *guess, i
     double scale = total > 64 ? 64.0 / total : 1;
     double if_odd = scale * (odd + PARITY_WRONG * (total - odd));
     double if_even = scale * (total - odd + PARITY_WRONG * odd) + PARITY_INVERTED;
-    *even = if_even > if_odd && if_even > 0;
+    if (slot == SLOT_DBP) {
+        score->even_parity = if_even > if_odd && if_even > 0;
+        score->wrong_parities = score->even_parity ? odd : total - odd;
+    }
     return fmax(if_odd, if_even);
 }
 
@@ -256,9 +259,8 @@ byte_score samples_score(const byte_samples *facts, const byte_guess *guess)
     read_lane(facts, guess, 0, &read.low);
     read_lane(facts, guess, 8, &read.high);
     byte_score score = {0};
-    bool upper_even = false;
-    score.firm = parity_score(facts, guess, SLOT_DBP, &read.low, &score.even_parity) +
-                 parity_score(facts, guess, SLOT_DBP1, &read.high, &upper_even);
+    score.firm = parity_score(facts, guess, SLOT_DBP, &read.low, &score) +
+                 parity_score(facts, guess, SLOT_DBP1, &read.high, &score);
     for (size_t i = 0; i < facts->item_count; i++) {
         uint8_t bytes[2 * SAMPLES_RUN] = {0};
         size_t width;

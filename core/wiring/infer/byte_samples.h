@@ -18,6 +18,7 @@ typedef struct {
     double replies; /* the part of that which comes from the data of commands */
     double hint;    /* a few bits at most, from what is merely common */
     bool even_parity;
+    int wrong_parities; /* of the low byte */
 } byte_score;
 
 enum { SAMPLES_MOST_VALUES = 512, SAMPLES_MOST_ITEMS = 96, SAMPLES_RUN = 40 };

@@ -131,7 +131,8 @@ static void check_named_order(inference *self)
     problem.may_be[high != 0] = true;
     byte_score named = samples_score(&self->facts, &problem.given);
     order_answer answer = order_search(&problem);
-    if (answer.firm - named.firm < NAMES_REFUTED) {
+    /* Swapped probes leave parity right, and each byte that is wrong can spoil a message. */
+    if (answer.firm - named.firm < NAMES_REFUTED * (1 + 2 * named.wrong_parities)) {
         return;
     }
     problem.rounds = FULL_SEARCH;
@@ -150,8 +151,10 @@ static void check_named_order(inference *self)
     }
     scs_wiring likelier = {.lines = 0};
     for (int slot = 0; slot < 8; slot++) {
-        if (answer.guess.channel[slot] != problem.given.channel[slot] &&
-            answer.guess.channel[slot] != SCS_UNKNOWN) {
+        if (answer.guess.channel[slot] == SCS_UNKNOWN) {
+            return; /* better without a line: that one is faulty, not swapped */
+        }
+        if (answer.guess.channel[slot] != problem.given.channel[slot]) {
             wiring_connect(&likelier, slot, answer.guess.channel[slot]);
         }
     }
@@ -264,7 +267,6 @@ scs_status data_lines_decide(inference *self)
     }
     if (self->decision->pair.out.lines != 0 ||
         (self->by_vector && set_has(wiring->lines, SCS_DB0))) {
-        self->decision->pair.wired_or = self->rests[!set_has(wiring->active_high, SCS_DB0)];
         self->decision->foreign = self->spare & self->activity.moving;
         self->spare = 0;
     }

@@ -13,7 +13,6 @@ typedef struct {
     uint64_t spare;
     uint64_t contested; /* the lines that several channels which differ are named for */
     bool by_vector;     /* the data lines were chosen as whole vectors */
-    bool rests[2];      /* the vector that does not count is always low, or always high */
     traffic seen;
     byte_samples facts;
     wiring_decision *decision;

@@ -41,6 +41,17 @@ static void score(inference *self, traffic *scratch, vector_guess *guess)
     guess->score = samples_score(&self->facts, &bytes).firm;
     bytes.idle = ~bytes.idle;
     guess->score = fmax(guess->score, samples_score(&self->facts, &bytes).firm);
+    /* The vector that does not count holds a stale byte, which may be a likely one. */
+    uint64_t ever[2][2] = {{0, 0}, {0, 0}}; /* high and low, by the level of I/O */
+    for (size_t i = 0; i < scratch->sample_count; i++) {
+        uint64_t *own = ever[set_has(scratch->samples[i], guess->wiring.channel[SCS_IO])];
+        own[0] |= scratch->samples[i];
+        own[1] |= ~scratch->samples[i];
+    }
+    uint64_t low = scs_wiring_channels(&guess->wiring, LOW_BYTE);
+    guess->score +=
+        VARIES *
+        (set_size(ever[0][0] & ever[0][1] & low) + set_size(ever[1][0] & ever[1][1] & low)) / 2.0;
     guess->digest = 0;
     for (size_t i = 0; i < scratch->sample_count * 8; i++) {
         guess->digest = guess->digest * 0x100000001b3 +
@@ -102,7 +113,7 @@ static void choose(inference *self, traffic *scratch)
     }
     bool as_named = best.pair.out.lines == 0 && plan->rivals[SCS_DB0] == 0 &&
                     wiring_bit(&plan->given, SCS_DB0) == wiring_bit(&best.wiring, SCS_DB0);
-    if (best.score < ORDER_LEAD || as_named) {
+    if (best.score < ORDER_LEAD + 4 * VARIES || as_named) {
         return;
     }
     uint64_t doubtful = best.score - second < ORDER_LEAD ? best.wiring.lines & SCS_DATA_LINES : 0;
@@ -132,20 +143,6 @@ scs_status data_vectors_choose(inference *self)
         choose(self, scratch);
         free(scratch);
     }
-    uint64_t ever_low = 0;
-    uint64_t ever_high = 0;
-    const scs_wiring *wiring = &self->decision->wiring;
-    uint64_t in = scs_wiring_channels(wiring, self->decision->pair.out.lines);
-    uint64_t out = scs_wiring_channels(&self->decision->pair.out, ALL_LINES);
-    for (size_t i = 0; i < self->seen.sample_count && out != 0; i++) {
-        uint64_t levels = self->seen.samples[i];
-        uint64_t resting =
-            ((levels ^ wiring_idle_levels(wiring)) & wiring_bit(wiring, SCS_IO)) != 0 ? out : in;
-        ever_low |= ~levels & resting;
-        ever_high |= levels & resting;
-    }
-    merge_samples(&self->seen, &self->decision->pair, wiring);
-    self->rests[0] = out != 0 && ever_high == 0;
-    self->rests[1] = out != 0 && ever_low == 0;
+    merge_samples(&self->seen, &self->decision->pair, &self->decision->wiring);
     return SCS_OK;
 }
