@@ -14,7 +14,14 @@
 #include "base/text.h"
 #include "device/device.h"
 
-enum { MOST_GROUPS = 1024, MOST_PENDING = 64, TIMES_TO_BE_HARMLESS = 3 };
+enum { MOST_GROUPS = 1024, MOST_PENDING = 64, RECENT_COMMANDS = 16, TIMES_TO_BE_HARMLESS = 3 };
+
+/* As much of a command as it takes to name it. */
+typedef struct {
+    scs_command command;
+    uint8_t cdb[32];
+    char name[96];
+} recent_command;
 
 typedef struct {
     scs_finding_group shown; /* first, so that `cause` can be taken for a group */
@@ -32,9 +39,7 @@ struct scs_verdict {
     size_t group_count;
     uint8_t harmless[SCS_RULE_COUNT]; /* how often the bus simply went on after such a warning */
 
-    scs_command last; /* the last command that ended, without its data */
-    uint8_t last_cdb[SCS_MAX_CDB];
-    char last_name[96];
+    recent_command recent[RECENT_COMMANDS]; /* by number */
 
     unchecked unchecked;
     scs_conclusion conclusion;
@@ -193,16 +198,19 @@ static void take_finding(scs_verdict *self, const scs_event *event)
     group *item = &self->pending[self->pending_count++];
     *item = (group){{*finding, finding->count, finding->time_ps, event->command_number},
                     cause_depth_of(finding->rule)};
-    name_command(&item->shown, &self->last);
+    name_command(&item->shown, &self->recent[event->command_number % RECENT_COMMANDS].command);
     self->conclusion.counts[finding->severity] += finding->count;
 }
 
 static void take_command(scs_verdict *self, const scs_command *command)
 {
-    self->last = *command;
-    self->last.cdb = memcpy(self->last_cdb, command->cdb, command->cdb_length);
-    self->last.name = self->last_name;
-    TEXT_SET(self->last_name, "%s", command->name);
+    recent_command *recent = &self->recent[command->number % RECENT_COMMANDS];
+    recent->command = *command;
+    recent->command.cdb_length = lesser(command->cdb_length, sizeof recent->cdb);
+    recent->command.cdb = memcpy(recent->cdb, command->cdb, recent->command.cdb_length);
+    recent->command.name = recent->name;
+    recent->command.data_in = recent->command.data_out = (scs_buffer){0};
+    TEXT_SET(recent->name, "%s", command->name);
     bool went_on = self->pending_count > 0 && scs_command_succeeded(command) &&
                    scs_request_of(command).does != SCS_DOES_REQUEST_SENSE;
     size_t over = 0;
@@ -253,6 +261,12 @@ static void reconsider(scs_verdict *self, group *late, group *early)
         early->shown.count = 0;
     } else if (cause_accounts_for(a->rule, b->rule) && same_target(a->target, b->target)) {
         early->shown.cause = &late->shown;
+        for (group *twin = self->groups; twin < early && early->shown.count > 0; twin++) {
+            if (twin->shown.count > 0 && are_alike(twin, early)) {
+                merge(twin, early);
+                early->shown.count = 0;
+            }
+        }
     } else {
         return;
     }

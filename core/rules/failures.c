@@ -143,8 +143,12 @@ static scs_finding story_finding(const watch *self, const story *told, scs_rule 
 
 static void tell(const rule_context *with, story *told, scs_finding *finding, const char *expected)
 {
+    /* The first finding stands for the tries so far, and each later one for its own. */
+    finding->time_ps = told->is_told ? told->end_ps : told->first_ps;
+    finding->count = told->is_told ? 1 : told->tries;
+    failure_report(with, &(failure){.number = told->is_told ? told->number : told->first_number},
+                   finding, expected, told->why);
     told->is_told = true;
-    failure_report(with, &(failure){.number = told->first_number}, finding, expected, told->why);
 }
 
 static void tell_unfetched(const rule_context *with, story *told)
@@ -152,8 +156,8 @@ static void tell_unfetched(const rule_context *with, story *told)
     scs_finding finding =
         story_finding(with->state, told, SCS_RULE_SENSE_NOT_FETCHED, SCS_FAULT_INITIATOR);
     TEXT_SET(finding.text,
-             "%s got CHECK CONDITION %u times, and the host never sent REQUEST SENSE%s", told->what,
-             told->unfetched, told->resets ? "; it reset the bus and began again" : "");
+             "%s got CHECK CONDITION %u times in a row, and the host never sent REQUEST SENSE%s",
+             told->what, told->unfetched, told->resets ? "; it reset the bus and began again" : "");
     if (told->resets) {
         TEXT_SET(finding.cause, "each reset raises a UNIT ATTENTION, which fails the next command; "
                                 "the host takes that for an error, and resets again");
@@ -190,7 +194,7 @@ static bool may_be_poll(const story *told)
 /* Once no more can be learnt of the last try. */
 static void weigh(const rule_context *with, story *told)
 {
-    if (!told->is_open || told->is_weighed || told->is_told) {
+    if (!told->is_open || told->is_weighed) {
         return;
     }
     told->is_weighed = true;

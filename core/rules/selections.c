@@ -27,7 +27,6 @@ typedef struct {
     misses lone;
     bool any_answer;
     bool host_lacks_parity;
-    bool last_was_brief;
 } watch;
 
 static void count(misses *so_far, const scs_record *record)
@@ -74,11 +73,11 @@ static void take_selection(const rule_context *with, const scs_record *record)
         id->answered = true;
         id->answered_lone |= is_lone;
     } else {
-        self->last_was_brief = record->duration_ps < SELECTION_ABORT_PS;
+        bool is_brief = record->duration_ps < SELECTION_ABORT_PS;
         count(&self->all, record);
-        if (self->last_was_brief || is_lone) {
-            count(self->last_was_brief ? &id->brief : &id->lone, record);
-            count(self->last_was_brief ? &self->brief : &self->lone, record);
+        if (is_brief || is_lone) {
+            count(is_brief ? &id->brief : &id->lone, record);
+            count(is_brief ? &self->brief : &self->lone, record);
         }
     }
     if (id->is_told || !id->answered) {
@@ -104,24 +103,11 @@ static void observe(const rule_context *with)
         return;
     }
     const scs_record *record = event->phase->record;
-    self->last_was_brief = false;
     self->any_answer |=
         scs_phase_is_transfer(record->phase) || (record->flags & SCS_RECORD_ANSWERED);
     if (record->phase == SCS_PHASE_SELECTION && is_id(record->target) &&
         !(record->flags & SCS_RECORD_CUT) && !scs_record_doubt(record)) {
         take_selection(with, record);
-    }
-}
-
-/* A target is not to blame for missing a selection that was too short. */
-static void explain(const rule_context *with, scs_finding *finding)
-{
-    const watch *self = with->state;
-    if (finding->rule == SCS_RULE_SELECTION_TIMEOUT && self->last_was_brief) {
-        finding->fault = SCS_FAULT_NOBODY;
-        TEXT_SET(finding->cause,
-                 "the selection was shorter than the 200 us that a target may take: "
-                 "it came too late, or no device has that ID");
     }
 }
 
@@ -149,4 +135,4 @@ static void finish(const rule_context *with)
 }
 
 const rule_family selections_rules = {sizeof(watch), observe, ON(PHASE) | ON(FINDING),
-                                      .finish = finish, .explain = explain};
+                                      .finish = finish};
