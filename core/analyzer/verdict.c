@@ -343,8 +343,15 @@ const scs_conclusion *scs_verdict_sum_up(scs_verdict *verdict)
     bool is_alarmed = result->group_count > 0 && result->groups[0]->first.severity != SCS_NOTE;
     result->root = is_alarmed ? result->groups[0] : NULL;
     result->headline = verdict->headline;
+    const scs_finding *failure = NULL;
+    for (size_t i = 0; i < result->group_count; i++) {
+        const scs_finding *finding = &result->groups[i]->first;
+        failure = finding->rule == SCS_RULE_COMMAND_FAILED ? finding : failure;
+    }
     if (result->root) {
         TEXT_SET(verdict->headline, "%s", result->root->first.text);
+    } else if (failure) {
+        TEXT_SET(verdict->headline, "no fault found on the bus, but %s", failure->text);
     } else if (result->commands == 0) {
         TEXT_SET(verdict->headline, "no fault found, but no command was seen either");
     } else {

@@ -25,6 +25,22 @@ static int likeliest_type(uint32_t possible)
     return SCS_UNKNOWN;
 }
 
+/* The types that can have carried it out. A tape counts bytes where a disk counts blocks. */
+static uint32_t types_obeying(const scs_command *command)
+{
+    uint32_t types = scs_command_types(command);
+    uint64_t moved = command->data_in.length + command->data_out.length;
+    if (moved == 0 || !(types >> TYPE_TAPE & 1)) {
+        return types;
+    }
+    scs_cdb_info disk = scs_cdb_parse(command->cdb, command->cdb_length, TYPE_DISK);
+    scs_cdb_info tape = scs_cdb_parse(command->cdb, command->cdb_length, TYPE_TAPE);
+    bool counts_bytes = disk.is_block_io && disk.length > 0 &&
+                        tape.length_kind != SCS_LENGTH_BLOCKS && moved == tape.length &&
+                        moved % (128 * (uint64_t)disk.length) != 0;
+    return counts_bytes ? types & ~(DISK_TYPES | 1U << TYPE_CD) : types;
+}
+
 void devices_fill(const devices *self, scs_command *command)
 {
     if (!is_id(command->target) || !is_kept_lun(command->lun)) {
@@ -38,7 +54,7 @@ void devices_fill(const devices *self, scs_command *command)
     if (unit->source == SCS_TYPE_UNKNOWN || unit->source == SCS_TYPE_INFERRED) {
         int type = scs_profile_device_type(command->profile);
         if (type == SCS_UNKNOWN && is_reliable(command)) {
-            type = likeliest_type(scs_command_types(command) & ~unit->ruled_out);
+            type = likeliest_type(types_obeying(command) & ~unit->ruled_out);
         }
         command->device_type = type == SCS_UNKNOWN ? unit->type : type;
         command->type_source =
@@ -65,7 +81,7 @@ void identity_learn(const devices *self, logical_unit *unit, const scs_command *
         unit->type = command->data_in.bytes[0] & 0x1f;
         unit->source = SCS_TYPE_FROM_INQUIRY;
     } else if (unit->source != SCS_TYPE_FROM_INQUIRY) {
-        uint32_t types = scs_command_types(command);
+        uint32_t types = types_obeying(command);
         unit->ruled_out |= types & ~unit->ruled_out ? ~types : 0;
         unit->type = command->device_type;
         unit->source = command->type_source;

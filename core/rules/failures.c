@@ -46,6 +46,7 @@ typedef struct {
 typedef struct {
     story stories[SCS_MAX_IDS];
     uint32_t has_served;  /* a bit for each target that carried out a READ or WRITE */
+    uint32_t has_broken;  /* and for each that reported an error of its medium or hardware */
     int last_target;      /* of the last command */
     uint64_t activity_ps; /* the end of the last phase but BUS FREE */
     bool host_aborted;    /* in this connection */
@@ -104,7 +105,7 @@ static bool is_empty(const failure *failed)
 
 static void take_reason(const rule_context *with, story *told, const failure *failed)
 {
-    const watch *self = with->state;
+    watch *self = with->state;
     const scs_command *command = with->event->command;
     scs_command_describe_sense(command, failed->data.bytes, failed->data.kept, told->why,
                                sizeof told->why);
@@ -123,6 +124,11 @@ static void take_reason(const rule_context *with, story *told, const failure *fa
         scs_finding finding = failure_finding(with, failed, SCS_RULE_COMMAND_FAILED,
                                               is_the_bus ? SCS_FAULT_NOBODY : SCS_FAULT_TARGET);
         TEXT_SET(finding.text, "%s failed with %s", told->what, told->why);
+        /* One bad block, duly reported, is no fault of anybody's. */
+        if (!is_parity && !(self->has_broken >> command->target & 1)) {
+            finding.severity = SCS_NOTE;
+        }
+        self->has_broken |= UINT32_C(1) << command->target;
         if (is_the_bus) {
             TEXT_SET(finding.cause,
                      is_parity && self->host_lacks_parity

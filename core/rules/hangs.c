@@ -22,7 +22,6 @@ typedef struct {
     uint64_t length;
     uint64_t phase_ps;
     uint64_t phase_end_ps;
-    uint64_t moved_ps; /* about when its last byte moved */
     bool had_atn;
     uint8_t first_byte;
     int message; /* the first byte of the last one in, if no other phase came since; or SCS_UNKNOWN
@@ -81,7 +80,7 @@ static void take_phase(watch *self, const scs_event *event)
     now->phase = record->phase;
     now->length = event->phase->length;
     now->phase_ps = event->time_ps;
-    now->phase_end_ps = now->moved_ps = event->end_ps;
+    now->phase_end_ps = event->end_ps;
     now->had_atn = (record->flags & (SCS_RECORD_ATN | SCS_RECORD_ATN_UNKNOWN)) != 0;
     now->first_byte = record->length > 0 ? record->bytes[0] : 0;
     now->message = now->length > 0 ? SCS_UNKNOWN : now->message;
@@ -268,6 +267,12 @@ static void add_place(const connection *now, scs_finding *finding)
 static void explain(const rule_context *with, scs_finding *finding)
 {
     connection *now = &((watch *)with->state)->now;
+    if (finding->rule == SCS_RULE_BUS_RESET && now->is_open && now->number != 0) {
+        char what[64];
+        rules_name_request(&now->request, what, sizeof what);
+        TEXT_SET(finding->cause, "the host broke off %s, after %" PRIu64 " bytes and in %s", what,
+                 now->moved, scs_phase_name(now->phase, SCS_CLOCK_DT));
+    }
     if (finding->rule != SCS_RULE_STALLED_HANDSHAKE || !now->is_open) {
         return;
     }
@@ -286,10 +291,12 @@ static void explain(const rule_context *with, scs_finding *finding)
 /* The host lost patience sooner than the bus layer calls a stall. */
 static void judge_reset(const rule_context *with, connection *now, const scs_command *command)
 {
-    uint64_t silence_ps = elapsed(now->moved_ps, command->end_ps);
+    uint64_t silence_ps = elapsed(now->phase_end_ps, command->end_ps);
+    if (silence_ps < LEAST_SILENCE_PS) {
+        return;
+    }
     scs_finding finding = rules_finding(with, SCS_RULE_HOST_GAVE_UP, SCS_FAULT_NOBODY);
     finding.time_ps = command->end_ps;
-    finding.severity = silence_ps >= LEAST_SILENCE_PS ? SCS_WARNING : SCS_NOTE;
     TEXT_SET(finding.text, "the host reset the bus in mid-command, %s after the last transfer",
              TIME_TEXT(silence_ps));
     TEXT_SET(finding.cause, "the host's time-out is shorter than the target's delay, or it met "

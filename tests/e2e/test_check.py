@@ -75,7 +75,7 @@ class Devices(support.Case):
             self.assertIn(name, self.names(trace)[1])
 
     def test_a_tape_is_known_by_the_length_of_its_blocks(self):
-        trace = self.emulate(f"[commands]\ncdb 0a0000012c00 status=0 data={'00' * 300}\n"
+        trace = self.emulate(f"[commands]\ncdb 0a0000012c00 status=0 data={bytes(range(150)).hex() * 2}\n"
                              "cdb 010000000000 status=0\n", "trace.pcap")
         self.assertEqual(self.names(trace)[1], "REWIND")
         self.assertEqual([finding["rule"] for finding in support.findings(trace)],

@@ -61,7 +61,7 @@ CASES = [
      "read tag=5 <fault=reused-tag|>"),
     ("reselection-without-task", "mode=fast-10; [commands]; reset; inquiry;"
      "inquiry <fault=stray-reselection|access-time=20us>; sleep 100us"),
-    ("data-length-mismatch", "[commands]; read-capacity; <read|inquiry> fault=short-data"),
+    ("data-length-mismatch", "[commands]; read-capacity; read <fault=short-data|>"),
     ("data-length-mismatch", "[commands]; inquiry length=<36|40> fault=long-data"),
     ("reserved-field", "mode=packetized; [commands]; read fault=<reserved-bit|none>"),
     ("stalled-handshake", "samplerate=20MHz; [commands]; inquiry fault=stall for=<1100ms|900ms>"),

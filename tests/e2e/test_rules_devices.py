@@ -30,7 +30,7 @@ HANGS = "timeout=20ms; [commands]; "
 CASES = [
     ("inferred-device-type", "[commands]; <|inquiry reply=010002021f length=5>;"
      "cdb 050000000000 reply=0000f0000002"),
-    ("command-failed", f"[commands]; {FAIL} <{sense(3, 0x11)}|{sense(2, 0x3a)}>"),
+    ("command-failed", "[commands];" + f"{FAIL} <{sense(3, 0x11)}|{sense(2, 0x3a)}>;" * 2),
     ("command-failed", "mode=packetized; [target 0]; bad-blocks=5; [commands]; read lba=<5|6>"),
     ("sense-not-fetched", "[commands];" + "reset; read; <|request-sense; read>;" * 3 + "inquiry"),
     ("sense-not-fetched", "[commands]; <read-capacity|test-unit-ready> status=2 repeat=5; inquiry"),
@@ -137,6 +137,11 @@ class Devices(test_rules.Trips):
                           if finding["rule"] == "stalled-handshake"]
                 self.assertIn(cause, stall["cause"])
                 self.assertEqual(stall["at_fault"], culprit)
+
+    def test_one_bad_block_is_a_note_and_more_are_a_warning(self):
+        found = self.findings("mode=packetized; [target 0]; bad-blocks=0-9; [commands];"
+                              "read repeat=3; inquiry", True)
+        self.assertEqual([each["severity"] for each in found], ["note", "warning", "warning"])
 
     def test_a_healthy_bus_stays_quiet(self):
         scan = "".join(f"inquiry to={n};" for n in range(1, 7))

@@ -4,8 +4,8 @@ RULE(INFERRED_DEVICE_TYPE, "inferred-device-type", NOTE,
      "carried out.",
      "the recording starts after the host's scan; --device ID=TYPE sets the type", "")
 RULE(COMMAND_FAILED, "command-failed", WARNING,
-     "A command failed with a medium, hardware or bus error. A note for any other failure that is "
-     "not routine, if the target got no further command.",
+     "Commands failed with a medium, hardware or bus error. A note for a target's first medium or "
+     "hardware error, and for a refused command that was its last.",
      "the medium or its image file cannot be read or written there", "SCSI-2 8.2.14")
 RULE(SENSE_NOT_FETCHED, "sense-not-fetched", WARNING,
      "The host sent a command three times and never asked why it failed.",
@@ -26,8 +26,8 @@ RULE(RETRY_LOOP, "retry-loop", WARNING,
      "The host sent the same command four times in a row, and each try failed or was aborted.",
      "the host needs this command, and retries for as long as it fails", "")
 RULE(HOST_GAVE_UP, "host-gave-up", WARNING,
-     "The host reset the bus or fell silent right after a command failed, or reset the bus in the "
-     "middle of one. A note if the trace does not show that it mattered.",
+     "The host reset the bus or fell silent right after a command failed, or reset it after "
+     "waiting a millisecond or more in the middle of one.",
      "the host cannot go on without this command", "")
 RULE(NEVER_RECONNECTED, "never-reconnected", WARNING,
      "A target disconnected and had not come back when the host gave the command up, 250 ms or "
