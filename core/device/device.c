@@ -145,8 +145,10 @@ static bool may_change_medium(const device *target, const scs_command *command,
     bool is_vendors = does != SCS_DOES_READ && does != SCS_DOES_WRITE &&
                       scs_cdb_length(command->cdb, command->cdb_length) == 0;
     bool missed_sense = before && before->sense_waits && does != SCS_DOES_REQUEST_SENSE;
-    return missed_sense || is_vendors || does == SCS_DOES_UNKNOWN || does == SCS_DOES_ERASE ||
-           scs_request_field(request, "loej") ||
+    bool is_unclear =
+        command->data_suspect || (does == SCS_DOES_WRITE && !request->info.is_block_io);
+    return missed_sense || is_unclear || is_vendors || does == SCS_DOES_UNKNOWN ||
+           does == SCS_DOES_ERASE || scs_request_field(request, "loej") ||
            (does == SCS_DOES_OTHER && command->data_out.length > 0);
 }
 

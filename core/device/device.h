@@ -95,6 +95,7 @@ typedef struct {
 typedef struct {
     int type; /* or SCS_UNKNOWN */
     scs_type_source source;
+    bool is_fixed;      /* INQUIRY says that its medium cannot be removed */
     uint32_t ruled_out; /* bit n: it carried out a command that type n lacks */
     scs_profile_choice profile;
     uint32_t epoch; /* changes whenever its blocks may have, other than by a write that was seen */

@@ -80,6 +80,10 @@ void identity_learn(const devices *self, logical_unit *unit, const scs_command *
         command->data_in.kept > 0) {
         unit->type = command->data_in.bytes[0] & 0x1f;
         unit->source = SCS_TYPE_FROM_INQUIRY;
+        if (request->does == SCS_DOES_INQUIRY && command->data_in.kept > 1) {
+            unit->is_fixed =
+                command->data_in.bytes[0] == TYPE_DISK && !(command->data_in.bytes[1] & 0x80);
+        }
     } else if (unit->source != SCS_TYPE_FROM_INQUIRY) {
         uint32_t types = types_obeying(command);
         unit->ruled_out |= types & ~unit->ruled_out ? ~types : 0;

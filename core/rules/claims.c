@@ -9,20 +9,15 @@ typedef struct {
     uint64_t type_told[SCS_MAX_IDS]; /* a bit for each LUN */
 } watch;
 
-static bool queueing_is_on(const rule_context *with, int64_t lun)
-{
-    const kept_page *control =
-        device_page(with->target, with->event->initiator, lun, 0x0a, 0, false);
-    bool disabled = control && control->page.present > 3 && (control->bytes[3] & 1); /* DQUE */
-    return is_kept_lun(lun) && (with->target->state.queueing >> lun & 1) && !disabled;
-}
-
 static void judge_rejection(const rule_context *with, const watch *self)
 {
     const capability *can = &with->target->state.by_inquiry;
     scs_finding finding = rules_finding(with, SCS_RULE_CLAIM_NOT_KEPT, SCS_FAULT_TARGET);
     uint8_t extended =
         self->sent[0] == MESSAGE_EXTENDED && !self->offer_is_empty ? self->sent[2] : 0;
+    const kept_page *control =
+        device_page(with->target, with->event->initiator, self->lun, 0x0a, 0, false);
+    bool has_dque = control && control->page.present > 3;
     const char *claim = "command queuing (CMDQUE)";
     const char *message = "a queue tag";
     if ((extended == EXTENDED_SDTR && can->most_offset > 0) ||
@@ -32,8 +27,14 @@ static void judge_rejection(const rule_context *with, const watch *self)
         message = extended == EXTENDED_SDTR ? "SDTR" : "WDTR";
         finding.severity = SCS_WARNING; /* most hosts fall back */
     } else if (self->sent[0] < MESSAGE_SIMPLE || self->sent[0] > MESSAGE_ORDERED ||
-               !queueing_is_on(with, self->lun)) {
+               !is_kept_lun(self->lun) || !(with->target->state.queueing >> self->lun & 1) ||
+               (has_dque && (control->bytes[3] & 1))) {
         return;
+    } else if (!has_dque) {
+        finding.severity = SCS_WARNING;
+        TEXT_SET(finding.cause,
+                 "the claim is a constant that does not follow the firmware's settings; or DQUE in "
+                 "page 0Ah, which was not recorded, turns queuing off");
     }
     TEXT_SET(finding.text, "INQUIRY claims %s, but the target rejects %s", claim, message);
     rules_report_as(with, &finding, FORMATTED("%s is accepted", message), "MESSAGE REJECT");

@@ -27,7 +27,8 @@ typedef struct {
     int initiator;
     int64_t lun;
     scs_purpose does;
-    bool is_removable;
+    bool is_removable; /* neither, if no INQUIRY was seen */
+    bool is_fixed;
     uint64_t first_ps; /* of the first try, and its number */
     uint64_t first_number;
     uint64_t end_ps;
@@ -219,7 +220,13 @@ static void judge_giving_up(const rule_context *with, story *told, const char *d
     watch *self = with->state;
     int target = (int)(told - self->stories);
     weigh(with, told);
-    bool is_routine = told->kind == ROUTINE || told->kind == ATTENTION || told->kind == ABORTED ||
+    /* A fixed disk that never became ready was not merely polled. */
+    if (told->is_open && !told->is_told && told->is_fixed && told->unfetched >= LOOP_TRIES &&
+        deed) {
+        tell_unfetched(with, told);
+    }
+    bool is_routine = (told->kind == WAITING && told->tries < LOOP_TRIES) ||
+                      told->kind == ROUTINE || told->kind == ATTENTION || told->kind == ABORTED ||
                       (told->kind == UNFETCHED && may_be_poll(told));
     if (!told->is_open || told->is_told || is_routine || told->abandoned >= LOOP_TRIES) {
         return;
@@ -251,12 +258,17 @@ static void take_failure(const rule_context *with, story *told, bool was_aborted
     const scs_command *command = with->event->command;
     uint32_t identity = crc_add((uint32_t)command->lun << 8 ^ (uint32_t)command->initiator,
                                 command->cdb, command->cdb_length);
-    if (identity != told->identity || !told->is_open) {
+    bool is_fixed = is_kept_lun(command->lun) && with->target->units[command->lun].is_fixed;
+    /* A command that was queued beside the last one is no retry of it. */
+    if (command->begin_ps < told->end_ps || identity != told->identity || !told->is_open) {
         *told = (story){.identity = identity,
                         .initiator = command->initiator,
                         .lun = command->lun,
                         .does = with->request.does,
-                        .is_removable = command->device_type > TYPE_DISK,
+                        .is_removable = command->device_type != SCS_UNKNOWN && !is_fixed &&
+                                        (command->device_type != TYPE_DISK ||
+                                         command->type_source == SCS_TYPE_FROM_INQUIRY),
+                        .is_fixed = is_fixed,
                         .first_ps = command->begin_ps,
                         .first_number = command->number,
                         .is_open = true,

@@ -23,6 +23,7 @@ typedef struct {
     uint64_t phase_ps;
     uint64_t phase_end_ps;
     bool had_atn;
+    bool runs_ahead; /* synchronous DATA IN: bytes count before they are acknowledged */
     uint8_t first_byte;
     int message; /* the first byte of the last one in, if no other phase came since; or SCS_UNKNOWN
                   */
@@ -82,6 +83,7 @@ static void take_phase(watch *self, const scs_event *event)
     now->phase_ps = event->time_ps;
     now->phase_end_ps = event->end_ps;
     now->had_atn = (record->flags & (SCS_RECORD_ATN | SCS_RECORD_ATN_UNKNOWN)) != 0;
+    now->runs_ahead = record->clocking != SCS_CLOCK_ASYNC && scs_phase_is_in(record->phase);
     now->first_byte = record->length > 0 ? record->bytes[0] : 0;
     now->message = now->length > 0 ? SCS_UNKNOWN : now->message;
     now->cdb_taken += record->phase == SCS_PHASE_COMMAND ? now->length : 0;
@@ -153,7 +155,8 @@ static void explain_data_phase(const connection *now, scs_finding *finding)
         BECAUSE(
             SCS_FAULT_TARGET,
             "the command moves no data in this direction, so the host does not expect this phase");
-    } else if ((asked != 0 || info->length_kind == SCS_LENGTH_ALLOCATION) && now->moved >= asked) {
+    } else if ((asked != 0 || info->length_kind == SCS_LENGTH_ALLOCATION) &&
+               now->moved >= asked + now->runs_ahead) {
         BECAUSE(
             SCS_FAULT_TARGET,
             "all %" PRIu64 " bytes that the CDB asks for have moved, and the target wants more: %s",
@@ -166,8 +169,12 @@ static void explain_data_phase(const connection *now, scs_finding *finding)
         BECAUSE(SCS_FAULT_NOBODY,
                 "it follows a pause of %s inside a block, after byte %" PRIu64
                 ", which a host's blind "
-                "transfer cannot bear: it loses count. Let the target pause only between blocks",
+                "transfer cannot bear: it loses count. A target should pause only between blocks",
                 TIME_TEXT(now->pause_ps), now->pause_at);
+    } else if (now->runs_ahead) {
+        BECAUSE(SCS_FAULT_NOBODY,
+                "the host missed a REQ, expects fewer bytes, or does not know that the transfer is "
+                "synchronous; turning synchronous transfer off would tell");
     } else if (info->length_kind == SCS_LENGTH_BLOCKS && info->length > 0 && now->moved > 0 &&
                now->moved % (256 * (uint64_t)info->length) == 0) {
         BECAUSE(SCS_FAULT_NOBODY,
@@ -279,7 +286,12 @@ static void explain(const rule_context *with, scs_finding *finding)
     now->is_reported = true;
     bool is_in_last_phase =
         finding->time_ps >= now->phase_ps && finding->time_ps <= now->phase_end_ps;
-    if (finding->fault == SCS_FAULT_INITIATOR && is_in_last_phase) {
+    /* A stall that passed, or an ACK that stays asserted, has nothing to do with what came last. */
+    if (strstr(finding->text, "went on")) {
+        return;
+    }
+    if (finding->fault == SCS_FAULT_INITIATOR && is_in_last_phase &&
+        !strstr(finding->text, "release ACK")) {
         explain_silent_host(now, finding);
     } else if (finding->fault == SCS_FAULT_TARGET &&
                finding->time_ps + SCS_US >= now->phase_end_ps) {

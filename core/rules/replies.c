@@ -128,6 +128,8 @@ static void judge_sense(const rule_context *with, const scs_command *command)
     unsigned code = data->bytes[0] & 0x7fU;
     if (code < 0x70 && with->target->state.version >= 2 && with->request.info.length > 4) {
         report_wrong(with, "extended sense data (70h)", FORMATTED("response code %02Xh", code));
+    } else if ((code & 0x7e) == 0x72 && !scs_request_field(&with->request, "desc")) {
+        report_wrong(with, "sense data in fixed format (70h)", "the descriptor format (72h)");
     } else if (sense.valid && data->kept >= 8) {
         judge_length(with, "additional sense length", 8U + data->bytes[7]);
     }

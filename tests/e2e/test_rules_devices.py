@@ -34,6 +34,10 @@ CASES = [
     ("command-failed", "mode=packetized; [target 0]; bad-blocks=5; [commands]; read lba=<5|6>"),
     ("sense-not-fetched", "[commands];" + "reset; read; <|request-sense; read>;" * 3 + "inquiry"),
     ("sense-not-fetched", "[commands]; <read-capacity|test-unit-ready> status=2 repeat=5; inquiry"),
+    ("sense-not-fetched", "[commands]; inquiry reply=00<00|80>02021f length=5;"
+     "test-unit-ready status=2 repeat=5; reset"),
+    ("retry-loop", "mode=fast-10; access-time=1ms; [commands];"
+     + "read &; sleep 100us; <reset|>;" * 4 + "reset"),
     ("empty-sense", f"[commands]; {FAIL} <{sense(0)}|{sense(0, flags=0x80)}>"),
     ("empty-sense", f"[commands]; {FAIL} <|test-unit-ready>; {sense(0)}"),
     ("empty-sense", f"mode=sasi; [commands]; {FAIL} request-sense length=4 reply=<00|04>000000"),
@@ -96,6 +100,7 @@ CASES = [
     ("wrong-reply", f"{CD}<{READ_TOC_MSF}|{READ_TOC}>{toc('00000000', '000003e8')}"),
     ("wrong-reply", f"{CD}<{READ_TOC}|{READ_TOC_MSF}>{toc('00000200', '00000f19')}"),
     ("wrong-reply", f"{CD}{READ_TOC}<reply=000a0101 00140100 00000000|>"),
+    ("wrong-reply", "[commands]; inquiry; cdb 03<00|01>00001200 reply=7200000000000000"),
     ("reply-length", f"[commands]; {inquiry('A')}<41|00> length=40"),
     ("reply-length", "[commands]; inquiry reply=000002021f000000 length=<9|8>"),
     ("reply-length", "[commands]; mode-sense page=0 reply=03000000 <0802|0000>"),
@@ -142,6 +147,10 @@ class Devices(test_rules.Trips):
         found = self.findings("mode=packetized; [target 0]; bad-blocks=0-9; [commands];"
                               "read repeat=3; inquiry", True)
         self.assertEqual([each["severity"] for each in found], ["note", "warning", "warning"])
+
+    def test_a_missing_synchronous_ack_is_not_taken_for_surplus_data(self):
+        found = self.findings(f"mode=fast-10; {HANGS} read-capacity; read hang=100", True)
+        self.assertEqual([each["at_fault"] for each in found if each["severity"] != "note"], [None])
 
     def test_a_healthy_bus_stays_quiet(self):
         scan = "".join(f"inquiry to={n};" for n in range(1, 7))
