@@ -1,21 +1,7 @@
-/* Standard INQUIRY data, with the bits of the parallel interface, and vital product data. */
-#include "commands/tables.h"
+/* Standard INQUIRY data, with the bits of the parallel interface. */
+#include "commands/data.h"
 
-enum {
-    STANDARD,
-    COMMAND_DATA,
-    ANY_PAGE,
-    SUPPORTED_PAGE,
-    SERIAL_NUMBER,
-    DESIGNATOR,
-    BINARY_NAME,
-    TEXT_NAME,
-    BLOCK_LIMITS,
-    CHARACTERISTICS
-};
-enum { PAGE_HEADER = 4 };
-
-static const scs_value_name qualifiers[] = {
+const scs_value_name payload_qualifiers[] = {
     {0, "connected"},
     {1, "not connected"},
     {3, "no such logical unit"},
@@ -36,48 +22,12 @@ static const scs_value_name formats[] = {
     {0, "SCSI-1"}, {1, "CCS"}, {2, "SCSI-2 and later"}, {0, NULL}};
 static const scs_value_name clockings[] = {
     {0, "ST only"}, {1, "DT only"}, {2, "reserved"}, {3, "ST and DT"}, {0, NULL}};
-static const scs_value_name pages[] = {
-    {0x00, "Supported VPD pages"},
-    {0x80, "Unit serial number"},
-    {0x81, "Implemented operating definitions"},
-    {0x82, "ASCII implemented operating definition"},
-    {0x83, "Device identification"},
-    {0x86, "Extended INQUIRY data"},
-    {0x87, "Mode page policy"},
-    {0x88, "SCSI ports"},
-    {0x89, "ATA information"},
-    {0, NULL},
-};
-static const scs_value_name code_sets[] = {{1, "binary"}, {2, "ASCII"}, {3, "UTF-8"}, {0, NULL}};
-static const scs_value_name associations[] = {
-    {0, "logical unit"}, {1, "target port"}, {2, "target device"}, {0, NULL}};
-static const scs_value_name designator_types[] = {
-    {0, "vendor specific"},
-    {1, "T10 vendor ID"},
-    {2, "EUI-64"},
-    {3, "NAA"},
-    {4, "relative target port"},
-    {5, "target port group"},
-    {6, "logical unit group"},
-    {7, "MD5"},
-    {8, "SCSI name string"},
-    {0, NULL},
-};
-static const scs_value_name rotation_rates[] = {
-    {0, "not reported"}, {1, "does not rotate"}, {0, NULL}};
 
-#define PERIPHERAL                                                                                 \
-    BITS("peripheral_qualifier", "Peripheral qualifier", 0, 7, 5, .names = qualifiers),            \
-        BITS("peripheral_device_type", "Peripheral device type", 0, 4, 0,                          \
-             .names = payload_device_types)
-#define PAGE                                                                                       \
-    PERIPHERAL, CODE("page_code", "Page code", 1, 1, .names = pages),                              \
-        NUMBER("page_length", "Page length", 2, 2)
 #define VERSION_DESCRIPTOR(n)                                                                      \
     CODE("version_descriptor_" #n, "Version descriptor " #n, 56 + 2 * (n), 2)
 
 static const scs_field standard[] = {
-    PERIPHERAL,
+    PERIPHERAL_BYTE,
     FLAG("rmb", "Removable medium (RMB)", 1, 7),
     BITS("device_type_modifier", "Device-type modifier", 1, 6, 0),
     CODE("version", "Version", 2, 1, .names = versions),
@@ -131,113 +81,34 @@ static const scs_field standard[] = {
     RESERVED(88, 8),
     BYTES("vendor_specific_parameters", "Vendor-specific parameters", 96, 0),
 };
-static const scs_field command_data[] = {PERIPHERAL};
-static const scs_field any_page[] = {PAGE};
-static const scs_field supported_page[] = {
-    CODE("supported_page", "Supported page", 0, 1, .names = pages)};
-static const scs_field serial_number[] = {
-    PAGE, TEXT("product_serial_number", "Product serial number", 4, 0)};
-static const scs_field designator[] = {
-    BITS("protocol_identifier", "Protocol identifier (if PIV)", 0, 7, 4),
-    BITS("code_set", "Code set", 0, 3, 0, .names = code_sets),
-    FLAG("piv", "Protocol identifier is valid (PIV)", 1, 7),
-    RESERVED_BITS(1, 6, 6),
-    BITS("association", "Association", 1, 5, 4, .names = associations),
-    BITS("designator_type", "Designator type", 1, 3, 0, .names = designator_types),
-    RESERVED(2, 1),
-    NUMBER("designator_length", "Designator length", 3, 1),
-};
-static const scs_field binary_name[] = {BYTES("designator", "Designator", 4, 0)};
-static const scs_field text_name[] = {TEXT("designator_text", "Designator", 4, 0)};
-static const scs_field block_limits[] = {
-    PAGE,
-    RESERVED_BITS(4, 7, 1),
-    FLAG("wsnz", "WRITE SAME needs a length (WSNZ)", 4, 0),
-    NUMBER("maximum_compare_and_write_length", "Maximum COMPARE AND WRITE length", 5, 1,
-           .unit = "blocks"),
-    NUMBER("optimal_transfer_length_granularity", "Optimal transfer length granularity", 6, 2,
-           .unit = "blocks"),
-    NUMBER("maximum_transfer_length", "Maximum transfer length", 8, 4, .unit = "blocks"),
-    NUMBER("optimal_transfer_length", "Optimal transfer length", 12, 4, .unit = "blocks"),
-};
-static const scs_field characteristics[] = {
-    PAGE,
-    NUMBER("medium_rotation_rate", "Medium rotation rate", 4, 2, .names = rotation_rates,
-           .unit = "rpm"),
-};
+static const scs_field command_data[] = {PERIPHERAL_BYTE};
 
-static const scs_layout layouts[] = {
-    [STANDARD] = LAYOUT("inquiry", "Standard INQUIRY data", standard),
-    [COMMAND_DATA] = LAYOUT("inquiry", "Command support data", command_data),
-    [ANY_PAGE] = LAYOUT("inquiry", "Vital product data", any_page),
-    [SUPPORTED_PAGE] = LAYOUT("inquiry", "Entry of Supported VPD pages (00h)", supported_page),
-    [SERIAL_NUMBER] = LAYOUT("inquiry", "Unit serial number (80h)", serial_number),
-    [DESIGNATOR] = LAYOUT("inquiry", "Designator of Device identification (83h)", designator),
-    [BINARY_NAME] = LAYOUT("inquiry", "Binary designator", binary_name),
-    [TEXT_NAME] = LAYOUT("inquiry", "Text designator", text_name),
-    [BLOCK_LIMITS] = LAYOUT("inquiry", "Block limits (B0h)", block_limits),
-    [CHARACTERISTICS] = LAYOUT("inquiry", "Block device characteristics (B1h)", characteristics),
-};
+static const scs_layout standard_layout = LAYOUT("inquiry", "Standard INQUIRY data", standard);
+static const scs_layout command_layout = LAYOUT("inquiry", "Command support data", command_data);
 
 static const scs_layout *layout_at(size_t index)
 {
-    return index < COUNT_OF(layouts) ? &layouts[index] : NULL;
+    if (index < 2) {
+        return index == 0 ? &standard_layout : &command_layout;
+    }
+    index -= 2;
+    return data_layout_at(vpd_data, &index);
 }
 
-static size_t walk_supported_pages(const uint8_t *data, size_t end, const scs_visitor *visitor)
+static void add_identity(text_line *line, const uint8_t *text, size_t length)
 {
-    for (size_t at = PAGE_HEADER; at < end; at++) {
-        payload_open(visitor, "supported_pages", "Page", true, at, at + 1);
-        scs_layout_walk(&layouts[SUPPORTED_PAGE], data, at, at + 1, visitor);
-        payload_close(visitor);
+    text_add(line, "\"");
+    bool space = false;
+    for (size_t i = 0; i < length; i++) {
+        bool blank = text[i] == ' ' || text[i] == 0;
+        bool plain = text[i] > 0x20 && text[i] < 0x7f && text[i] != '"' && text[i] != '\\';
+        if (!blank) {
+            text_add(line, plain ? "%s%c" : "%s\\x%02x", space ? " " : "", text[i]);
+        }
+        /* Vendor, product and revision need not end in a space. */
+        space = blank || i == 7 || i == 23;
     }
-    return end;
-}
-
-static size_t walk_designators(const uint8_t *data, size_t end, const scs_visitor *visitor)
-{
-    size_t at = PAGE_HEADER;
-    while (at + 4 <= end) {
-        size_t next = lesser(at + 4 + data[at + 3], end);
-        unsigned code_set = data[at] & 0x0fU;
-        payload_open(visitor, "designators", "Designator", true, at, next);
-        scs_layout_walk(&layouts[DESIGNATOR], data, at, next, visitor);
-        scs_layout_walk(&layouts[code_set == 2 || code_set == 3 ? TEXT_NAME : BINARY_NAME], data,
-                        at, next, visitor);
-        payload_close(visitor);
-        at = next;
-    }
-    return at;
-}
-
-static const scs_layout *page_layout(uint8_t page, int device_type)
-{
-    if (page == 0x80) {
-        return &layouts[SERIAL_NUMBER];
-    }
-    if ((page == 0xb0 || page == 0xb1) && payload_type_in(device_type, DISKS)) {
-        return &layouts[page == 0xb0 ? BLOCK_LIMITS : CHARACTERISTICS];
-    }
-    return &layouts[ANY_PAGE];
-}
-
-static void walk_page(const uint8_t *data, size_t length, const scs_visitor *visitor)
-{
-    const scs_layout *layout = page_layout(data[1], data[0] & 0x1f);
-    size_t end = length;
-    if (length >= PAGE_HEADER) {
-        end = lesser(length, PAGE_HEADER + (size_t)(data[2] << 8 | data[3]));
-    }
-    size_t at = payload_covered(layout, 0, end);
-    payload_open(visitor, "vital_product_data", layout->label, false, 0, length);
-    scs_layout_walk(layout, data, 0, end, visitor);
-    if (at == PAGE_HEADER && data[1] == 0x00) {
-        at = walk_supported_pages(data, end, visitor);
-    } else if (at == PAGE_HEADER && data[1] == 0x83) {
-        at = walk_designators(data, end, visitor);
-    }
-    payload_walk_undecoded("inquiry", data, at, length, visitor);
-    payload_close(visitor);
+    text_add(line, "\"");
 }
 
 /*
@@ -252,21 +123,24 @@ static bool is_page(const uint8_t *cdb, const uint8_t *data, size_t length)
     return length < 3 || (data[1] & 0x7f) != 0 || data[2] == 0;
 }
 
-static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
-                      const scs_visitor *visitor)
+static void walk_data(const data_walk *walk, size_t length)
 {
-    const uint8_t *cdb = request->cdb;
+    const uint8_t *cdb = walk->request->cdb;
+    const uint8_t *data = walk->data;
     if (is_page(cdb, data, length)) {
-        walk_page(data, length, visitor);
+        data_walk_whole(walk, vpd_data, length);
         return;
     }
-    const scs_layout *layout = &layouts[(cdb[1] & 3) == 2 ? COMMAND_DATA : STANDARD];
+    const scs_layout *layout = (cdb[1] & 3) == 2 ? &command_layout : &standard_layout;
     /* The 36 bytes that every host reads are shown whatever the additional length says. */
     size_t end = length > 36 ? lesser(length, data[4] > 31 ? 5U + data[4] : 36) : length;
-    payload_open(visitor, "inquiry", layout->label, false, 0, length);
-    scs_layout_walk(layout, data, 0, end, visitor);
-    payload_walk_undecoded("inquiry", data, payload_covered(layout, 0, end), length, visitor);
-    payload_close(visitor);
+    payload_open(walk->visitor, "inquiry", layout->label, false, 0, length);
+    scs_layout_walk(layout, data, 0, end, walk->visitor);
+    payload_walk_undecoded("inquiry", data, payload_covered(layout, 0, end), length, walk->visitor);
+    payload_close(walk->visitor);
+    if (walk->summary && layout == &standard_layout && length >= 36) {
+        add_identity(walk->summary, data + 8, 28);
+    }
 }
 
 const data_table inquiry_data = {.walk = walk_data, .layout_at = layout_at};

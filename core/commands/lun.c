@@ -1,5 +1,5 @@
 /* Eight-byte LUNs: up to four levels of two bytes, each addressed in one of SCC's ways. */
-#include "commands/tables.h"
+#include "commands/data.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -143,10 +143,10 @@ char *scs_lun_describe(const uint8_t lun[8], char *text, size_t size)
     return text;
 }
 
-static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
-                      const scs_visitor *visitor)
+static void walk_data(const data_walk *walk, size_t length)
 {
-    (void)request;
+    const uint8_t *data = walk->data;
+    const scs_visitor *visitor = walk->visitor;
     payload_open(visitor, "lun_list", layouts[LIST].label, false, 0, length);
     scs_layout_walk(&layouts[LIST], data, 0, length, visitor);
     size_t at = payload_covered(&layouts[LIST], 0, length);
@@ -159,6 +159,10 @@ static void walk_data(const scs_request *request, const uint8_t *data, size_t le
         payload_open(visitor, "luns", label, true, at, at + LUN_SIZE);
         scs_lun_walk(data, at, visitor);
         payload_close(visitor);
+    }
+    if (walk->summary && length >= 4) {
+        text_add(walk->summary, "%u LUN%s", (unsigned)(listed / LUN_SIZE),
+                 text_plural(listed / LUN_SIZE));
     }
     payload_walk_undecoded("lun", data, at, length, visitor);
     payload_close(visitor);

@@ -1,77 +1,89 @@
-/* Command and status names: libsgutils2's, spelt as the standards print them. */
+/* The names of commands and of device types. */
+#include <stdio.h>
+#include <strings.h>
+
 #include "commands/rows.h"
 
-#include <scsi/sg_lib.h>
-#include <stdio.h>
-#include <string.h>
-
-/* SCSI-2 CD-ROM commands that the library lacks, or whose opcodes were later used again. */
-static const scs_value_name cd_commands[] = {
-    {0x44, "READ HEADER"},
-    {0x48, "PLAY AUDIO TRACK/INDEX"},
-    {0x49, "PLAY TRACK RELATIVE(10)"},
+/* Commands that have no row, as they were all but never sent over a parallel bus. */
+static const scs_value_name without_row[] = {
+    {0x50, "XDWRITE(10)"},
+    {0x7f, "VARIABLE LENGTH"},
+    {0x81, "REBUILD(16)"},
+    {0x82, "REGENERATE(16)"},
+    {0x83, "EXTENDED COPY"},
+    {0x84, "RECEIVE COPY RESULTS"},
+    {0x86, "ACCESS CONTROL IN"},
+    {0x87, "ACCESS CONTROL OUT"},
+    {0x94, "ZBC OUT"},
+    {0x95, "ZBC IN"},
+    {0x9a, "WRITE STREAM(16)"},
+    {0x9b, "READ BUFFER(16)"},
+    {0x9c, "WRITE ATOMIC(16)"},
+    {0x9d, "SERVICE ACTION BIDIRECTIONAL"},
+    {0x9f, "SERVICE ACTION OUT(16)"},
+    {0xab, "SERVICE ACTION IN(12)"},
+    {0xbc, "SPARE IN"},
+    {0, NULL},
+};
+/* And those whose opcodes a CD drive or a tape uses otherwise. */
+static const scs_value_name of_arrays[] = {
+    {0x51, "XPWRITE(10)"},
+    {0x52, "XDREAD(10)"},
+    {0x53, "XDWRITEREAD(10)"},
+    {0x80, "XDWRITE EXTENDED(16)"},
+    {0x92, "LOCK UNLOCK CACHE(16)"},
+    {0xa9, "SERVICE ACTION OUT(12)"},
+    {0xba, "REDUNDANCY GROUP IN"},
+    {0xbb, "REDUNDANCY GROUP OUT"},
+    {0xbd, "SPARE OUT"},
+    {0xbe, "VOLUME SET IN"},
+    {0xbf, "VOLUME SET OUT"},
     {0, NULL},
 };
 
-static char *copy_in_capitals(const char *name, char *text, size_t size)
-{
-    size_t i = 0;
-    for (; name[i] && i + 1 < size; i++) {
-        text[i] = (char)(name[i] >= 'a' && name[i] <= 'z' ? name[i] - 'a' + 'A' : name[i]);
-    }
-    if (size > 0) {
-        text[i] = '\0';
-    }
-    return text;
-}
+/* A type's first name is the one that is shown. */
+static const scs_value_name device_types[] = {
+    {0x00, "disk"},       {0x01, "tape"},
+    {0x02, "printer"},    {0x03, "processor"},
+    {0x04, "worm"},       {0x05, "cd"},
+    {0x06, "scanner"},    {0x07, "optical"},
+    {0x08, "changer"},    {0x09, "communications"},
+    {0x0c, "array"},      {0x0d, "enclosure"},
+    {0x04, "write-once"}, {0x05, "cdrom"},
+    {0x05, "cd-rom"},     {0x05, "dvd"},
+    {0x07, "mo"},         {0, NULL},
+};
 
-static void cut_at(char *name, const char *mark)
+/* Hosts probe with the commands of other device types, and those keep their names. */
+static const char *name_of(const scs_request *request)
 {
-    char *found = strstr(name, mark);
-    if (found) {
-        *found = '\0';
+    if (request->length == 0) {
+        return "UNKNOWN COMMAND";
     }
-}
-
-/* On a parallel bus, a device that is sent one of these is all but certainly a CD drive. */
-static int likely_type(uint8_t opcode)
-{
-    bool is_cd = (opcode >= 0x42 && opcode <= 0x4b) || opcode == 0xbb || opcode == 0xbe;
-    return is_cd ? 0x05 : 0x00;
+    if (request->row) {
+        return request->row->cdb.label;
+    }
+    bool is_array =
+        request->device_type == 0x0c || (request->cdb[0] < 0xa0 && request->device_type == 0x00);
+    const char *name = is_array ? scs_value_lookup(of_arrays, request->cdb[0]) : NULL;
+    const scs_command_row *foreign =
+        scs_request_read(request->cdb, request->length, SCS_UNKNOWN, NULL).row;
+    if (!name && foreign && request->cdb[0] < 0xc0) {
+        name = foreign->cdb.label;
+    }
+    return name ? name : scs_value_lookup(without_row, request->cdb[0]);
 }
 
 char *scs_request_name(const scs_request *request, char *text, size_t size)
 {
-    const uint8_t *cdb = request->cdb;
-    size_t length = request->length;
-    int device_type = request->device_type;
-    /* The library names the service actions that have no row, and tells UNMAP from a CD's 42h. */
-    if (request->row && cdb[0] != 0x9e && cdb[0] != 0x42) {
-        return copy_in_capitals(request->row->cdb.label, text, size);
+    const char *name = name_of(request);
+    if (name) {
+        snprintf(text, size, "%s", name);
+    } else {
+        snprintf(text, size, "%s %02Xh", request->cdb[0] >= 0xc0 ? "VENDOR SPECIFIC" : "OPCODE",
+                 request->cdb[0]);
     }
-    if (length == 0) {
-        return copy_in_capitals("UNKNOWN COMMAND", text, size);
-    }
-    if (cdb[0] >= 0xc0) {
-        snprintf(text, size, "VENDOR SPECIFIC %02Xh", cdb[0]);
-        return text;
-    }
-    int type = payload_type_is_known(device_type) ? device_type : likely_type(cdb[0]);
-    const char *own = type == 0x05 ? scs_value_lookup(cd_commands, cdb[0]) : NULL;
-    if (own) {
-        return copy_in_capitals(own, text, size);
-    }
-    uint8_t padded[16] = {0}; /* the library reads a service action without asking for a length */
-    memcpy(padded, cdb, lesser(length, sizeof padded));
-    char name[128];
-    sg_get_command_name(padded, type, sizeof name, name);
-    if (strncmp(name, "Opcode=", 7) == 0 || strncmp(name, "Reserved [", 10) == 0) {
-        snprintf(text, size, "OPCODE %02Xh", cdb[0]);
-        return text;
-    }
-    cut_at(name, ",");
-    cut_at(name, " service action=");
-    return copy_in_capitals(name, text, size);
+    return text;
 }
 
 char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char *text, size_t size)
@@ -80,37 +92,18 @@ char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char 
     return scs_request_name(&request, text, size);
 }
 
-char *scs_scsi_status_name(uint8_t status, char *text, size_t size)
+const char *scs_device_type_name(int device_type)
 {
-    char name[64];
-    sg_get_scsi_status_str(status, sizeof name, name);
-    /* The library drops bits 0 and 7, which SASI and SCSI-1 devices do use. */
-    if ((status & 0x81) != 0 || strncmp(name, "Unknown", 7) == 0) {
-        snprintf(text, size, "STATUS %02Xh", status);
-        return text;
-    }
-    cut_at(name, " (obsolete)");
-    return copy_in_capitals(name, text, size);
+    return scs_value_lookup(device_types, (uint64_t)device_type);
 }
 
-char *payload_sense_key_name(uint8_t key, char *text, size_t size)
+int scs_device_type_named(const char *name)
 {
-    char name[64];
-    sg_get_sense_key_str(key, sizeof name, name);
-    cut_at(name, "(");
-    return copy_in_capitals(name, text, size);
-}
-
-char *payload_sense_code_name(uint8_t asc, uint8_t ascq, char *text, size_t size)
-{
-    static const char prefix[] = "Additional sense: ";
-    char name[160];
-    sg_get_asc_ascq_str(asc, ascq, sizeof name, name);
-    if (strncmp(name, prefix, sizeof prefix - 1) == 0) {
-        snprintf(text, size, "%s", name + sizeof prefix - 1);
-    } else {
-        snprintf(text, size, "%s",
-                 asc >= 0x80 || ascq >= 0x80 ? "Vendor specific" : "Unknown code");
+    for (const scs_value_name *type = device_types; type->name; type++) {
+        if (strcasecmp(type->name, name) == 0) {
+            return (int)type->value;
+        }
     }
-    return text;
+    uint64_t number;
+    return read_integer(&name, &number) && !*name && number <= 0x1f ? (int)number : SCS_UNKNOWN;
 }

@@ -1,12 +1,7 @@
-/* Finds the row of a CDB, and reads the CDB and its data by that row. */
+/* What a CDB means to a device: which row it has, and what that row says of it and its data. */
 #include <string.h>
 
-#include "commands/rows.h"
-
-static const scs_command_row *const sets[] = {sbc_commands, spc_commands, ssc_commands,
-                                              mmc_commands};
-static const scs_field other[] = {OPCODE};
-static const scs_layout other_layout = CDB("Any other CDB", other);
+#include "commands/profiles/profile.h"
 
 size_t scs_cdb_length(const uint8_t *cdb, size_t length)
 {
@@ -20,6 +15,126 @@ size_t scs_cdb_length(const uint8_t *cdb, size_t length)
     return by_group[cdb[0] >> 5];
 }
 
+size_t scs_request_cdb_length(const scs_request *request)
+{
+    return request->row && request->row->cdb_length ? request->row->cdb_length
+                                                    : scs_cdb_length(request->cdb, request->length);
+}
+
+static const scs_command_row *standard_row(const uint8_t *cdb, size_t length, int device_type)
+{
+    bool is_known = payload_type_is_known(device_type);
+    const scs_command_row *first = NULL;
+    for (row_cursor cursor = {0}; rows_next(&cursor, cdb, length);) {
+        const scs_command_row *row = cursor.row;
+        /* Blocks are read and written with all manner of later flags. */
+        if (is_known ? payload_type_in(device_type, row->types)
+                     : row->moves == IN_BLOCKS || row->moves == OUT_BLOCKS ||
+                           row_has_reserved_clear(row, cdb, length)) {
+            return row;
+        }
+        first = first ? first : row;
+    }
+    return is_known ? NULL : first;
+}
+
+/* Whether data moves the same way whichever type the device turns out to have. */
+static bool movement_is_sure(const scs_request *request)
+{
+    if (request->info.length_kind == SCS_LENGTH_BLOCKS && payload_type_in(0, request->row->types)) {
+        return true;
+    }
+    /* Controllers older than the standard gave the 6-byte opcodes meanings of their own. */
+    if (request->info.movement == SCS_MOVES_NOTHING || request->cdb[0] < 0x20) {
+        return false;
+    }
+    for (row_cursor cursor = {0}; rows_next(&cursor, request->cdb, request->length);) {
+        if (row_has_reserved_clear(cursor.row, request->cdb, request->length) &&
+            row_read(cursor.row, request->cdb, request->length).movement !=
+                request->info.movement) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void apply_row(scs_request *request)
+{
+    const scs_command_row *row = request->row;
+    scs_cdb_info *info = &request->info;
+    *info = row_read(row, request->cdb, request->length);
+    request->does = row->does ? row->does : SCS_DOES_OTHER;
+    if (row->does == SCS_DOES_INQUIRY && (request->cdb[1] & 3) != 0) {
+        request->does = SCS_DOES_INQUIRY_PAGE;
+    }
+    info->type_assumed = row->types != ALL_TYPES && !payload_type_is_known(request->device_type);
+    if (info->type_assumed && !movement_is_sure(request)) {
+        info->movement = SCS_MOVES_UNKNOWN;
+    }
+}
+
+scs_request scs_request_read(const uint8_t *cdb, size_t length, int device_type,
+                             const scs_profile *profile)
+{
+    scs_request request = {cdb, length, device_type, profile, profile_row(profile, cdb, length)};
+    bool is_standard = !request.row;
+    if (is_standard) {
+        request.row = standard_row(cdb, length, device_type);
+    }
+    size_t whole = scs_request_cdb_length(&request);
+    if (whole > 0 && length >= whole) {
+        if (request.row) {
+            apply_row(&request);
+        }
+        request.info.linked = is_standard && !(profile && profile->is_sasi) &&
+                              (cdb[cdb[0] == 0x7f ? 1 : whole - 1] & 1) != 0;
+    }
+    return request;
+}
+
+scs_request scs_request_of(const scs_command *command)
+{
+    return scs_request_read(command->cdb, command->cdb_length, command->device_type,
+                            command->profile);
+}
+
+scs_cdb_info scs_cdb_parse(const uint8_t *cdb, size_t length, int device_type)
+{
+    return scs_request_read(cdb, length, device_type, NULL).info;
+}
+
+/* `command` may be NULL. */
+static uint32_t types_of(const scs_request *request, const scs_command *command)
+{
+    if (request->row && request->row->cdb_length) {
+        int type = request->profile->device_type;
+        return type == SCS_UNKNOWN ? ALL_TYPES : TYPE(type);
+    }
+    uint32_t all = 0;
+    uint32_t fitting = 0;
+    for (row_cursor cursor = {0}; rows_next(&cursor, request->cdb, request->length);) {
+        all |= cursor.row->types;
+        if (row_has_reserved_clear(cursor.row, request->cdb, request->length) &&
+            (!command || row_explains_data(cursor.row, command))) {
+            fitting |= cursor.row->types;
+        }
+    }
+    /* A flag that came later, or a fault in moving blocks, makes no disk a tape. */
+    bool is_block_io = scs_cdb_parse(request->cdb, request->length, 0).is_block_io;
+    return fitting && !is_block_io ? fitting : all;
+}
+
+uint32_t scs_request_types(const scs_request *request)
+{
+    return types_of(request, NULL);
+}
+
+uint32_t scs_command_types(const scs_command *command)
+{
+    scs_request request = scs_request_of(command);
+    return types_of(&request, command);
+}
+
 uint64_t scs_request_field(const scs_request *request, const char *key)
 {
     uint64_t value = 0;
@@ -29,111 +144,16 @@ uint64_t scs_request_field(const scs_request *request, const char *key)
     return value;
 }
 
-static void find_row(scs_request *request)
-{
-    for (size_t i = 0; request->length > 0 && i < COUNT_OF(sets); i++) {
-        for (const scs_command_row *row = sets[i]; row->cdb.label; row++) {
-            request->row = row;
-            if (row->opcode == request->cdb[0] &&
-                payload_type_in(request->device_type, row->types) &&
-                (!row->service_action ||
-                 row->service_action == scs_request_field(request, "service_action"))) {
-                return;
-            }
-        }
-    }
-    request->row = NULL;
-}
-
-static scs_cdb_info moving(scs_movement movement, scs_length_kind kind, uint64_t length)
-{
-    return (scs_cdb_info){.movement = movement, .length_kind = kind, .length = (uint32_t)length};
-}
-
-static scs_cdb_info transfer_of(const scs_request *request)
-{
-    const scs_command_row *row = request->row;
-    scs_movement way = row->moves == IN_BLOCKS ? SCS_MOVES_IN : SCS_MOVES_OUT;
-    uint64_t length;
-    switch (row->moves) {
-    case IN_BLOCKS:
-    case OUT_BLOCKS:
-        length = scs_request_field(request, "transfer_length");
-        if (row->types != TAPES) {
-            return moving(way, SCS_LENGTH_BLOCKS, length == 0 && row->opcode < 0x20 ? 256 : length);
-        }
-        return moving(way,
-                      scs_request_field(request, "fixed") ? SCS_LENGTH_BLOCKS
-                      : way == SCS_MOVES_IN               ? SCS_LENGTH_ALLOCATION
-                                                          : SCS_LENGTH_BYTES,
-                      length);
-    case RETURNS: /* In SASI and SCSI-1, no length asks for four bytes of sense. */
-        length = scs_request_field(request, "allocation_length");
-        return moving(SCS_MOVES_IN, SCS_LENGTH_ALLOCATION,
-                      length == 0 && row->does == SCS_DOES_REQUEST_SENSE ? 4 : length);
-    case IN_FIXED:
-        return moving(SCS_MOVES_IN, SCS_LENGTH_BYTES, row->fixed_length);
-    case TAKES_LIST:
-        return moving(SCS_MOVES_OUT, SCS_LENGTH_BYTES,
-                      scs_request_field(request, "parameter_list_length"));
-    default:
-        return moving(row->moves == UNSURE || scs_request_field(request, "bytchk")
-                          ? SCS_MOVES_UNKNOWN
-                          : SCS_MOVES_NOTHING,
-                      SCS_LENGTH_NONE, 0);
-    }
-}
-
-static void apply_row(scs_request *request)
-{
-    const scs_command_row *row = request->row;
-    scs_cdb_info *info = &request->info;
-    *info = transfer_of(request);
-    request->does = row->does ? row->does : SCS_DOES_OTHER;
-    if (row->does == SCS_DOES_INQUIRY && (request->cdb[1] & 3) != 0) {
-        request->does = SCS_DOES_INQUIRY_PAGE;
-    }
-    /* A relative address is a displacement from the command linked before. */
-    info->has_lba = row->does >= SCS_DOES_READ && !scs_request_field(request, "reladr") &&
-                    scs_layout_get(&row->cdb, "logical_block_address", request->cdb,
-                                   request->length, &info->lba);
-    info->is_block_io = info->has_lba && info->length_kind == SCS_LENGTH_BLOCKS;
-    info->type_assumed = row->types != ALL_TYPES && !payload_type_is_known(request->device_type);
-    /* A printer's 0Bh and a scanner's 1Bh do move data. */
-    if (info->type_assumed && info->movement == SCS_MOVES_NOTHING) {
-        info->movement = SCS_MOVES_UNKNOWN;
-    }
-}
-
-scs_request scs_request_read(const uint8_t *cdb, size_t length, int device_type,
-                             const scs_profile *profile)
-{
-    scs_request request = {cdb, length, device_type, profile};
-    size_t whole = scs_cdb_length(cdb, length);
-    find_row(&request);
-    if (whole > 0 && length >= whole) {
-        if (request.row && (cdb[0] != 0x7f || whole == 32)) {
-            apply_row(&request);
-        }
-        request.info.linked = (cdb[cdb[0] == 0x7f ? 1 : whole - 1] & 1) != 0;
-    }
-    return request;
-}
-
-scs_request scs_request_of(const scs_command *command)
-{
-    return scs_request_read(command->cdb, command->cdb_length, command->device_type, NULL);
-}
-
-scs_cdb_info scs_cdb_parse(const uint8_t *cdb, size_t length, int device_type)
-{
-    return scs_request_read(cdb, length, device_type, NULL).info;
-}
-
 void scs_request_walk(const scs_request *request, const scs_visitor *visitor)
 {
-    payload_walk_whole(request->row ? &request->row->cdb : &other_layout, request->cdb, 0,
-                       request->length, visitor);
+    const scs_layout *layout = request->row ? &request->row->cdb : &any_cdb;
+    if (request->row && request->row->cdb_length) {
+        scs_layout_walk(&any_cdb, request->cdb, 0, request->length, visitor);
+    }
+    scs_layout_walk(layout, request->cdb, 0, request->length, visitor);
+    payload_walk_undecoded("cdb", request->cdb,
+                           greater(1, payload_covered(layout, 0, request->length)), request->length,
+                           visitor);
 }
 
 void scs_cdb_walk(const uint8_t *cdb, size_t length, int device_type, const scs_visitor *visitor)
@@ -145,15 +165,9 @@ void scs_cdb_walk(const uint8_t *cdb, size_t length, int device_type, const scs_
 bool scs_request_walk_data(const scs_request *request, const uint8_t *data, size_t length,
                            const scs_visitor *visitor)
 {
-    const data_table *table = request->does ? request->row->data : NULL;
-    if (table && length > 0 && table->walk) {
-        table->walk(request, data, length, visitor);
-    } else if (table && length > 0) {
-        payload_open(visitor, table->key, table->layout.label, false, 0, length);
-        payload_walk_whole(&table->layout, data, 0, length, visitor);
-        payload_close(visitor);
-    }
-    return table != NULL;
+    const data_table *forms = request->does ? request->row->data : NULL;
+    return forms &&
+           (length == 0 || data_walk_whole(&(data_walk){request, data, visitor}, forms, length));
 }
 
 bool scs_payload_walk(const uint8_t *cdb, size_t cdb_length, int device_type, const uint8_t *data,
@@ -164,16 +178,16 @@ bool scs_payload_walk(const uint8_t *cdb, size_t cdb_length, int device_type, co
 }
 
 typedef struct {
-    const char *key; /* NULL once it is found */
-    uint64_t *value;
+    const char *key;
+    uint64_t value;
+    bool found;
 } field_search;
 
 static void keep_first(void *context, const scs_field_value *value)
 {
     field_search *search = context;
-    if (search->key && strcmp(value->field->key, search->key) == 0) {
-        *search->value = value->value;
-        search->key = NULL;
+    if (!search->found && strcmp(value->field->key, search->key) == 0) {
+        *search = (field_search){search->key, value->value, true};
     }
 }
 
@@ -181,41 +195,53 @@ bool scs_command_field(const scs_command *command, const char *key, uint64_t *va
 {
     const scs_buffer *data = command->data_in.kept ? &command->data_in : &command->data_out;
     scs_request request = scs_request_of(command);
-    field_search search = {key, value};
+    field_search search = {key};
     scs_request_walk_data(&request, data->bytes, data->kept,
                           &(scs_visitor){keep_first, .context = &search});
-    return !search.key;
+    *value = search.found ? search.value : *value;
+    return search.found;
 }
 
-/* Counts `index` down through a list of layouts; gives the one at which it runs out. */
-static const scs_layout *among(const scs_layout *(*layout_at)(size_t), size_t *index)
+typedef struct {
+    void (*erased)(void *context, uint64_t lba, uint64_t blocks);
+    void *context;
+    uint64_t lba;
+} erasure;
+
+/* UNMAP lists runs of blocks, and REASSIGN BLOCKS single ones. */
+static void erase_listed(void *context, const scs_field_value *value)
 {
-    const scs_layout *found = layout_at(*index);
-    for (size_t i = 0; !found && layout_at(i); i++) {
-        --*index;
+    erasure *self = context;
+    const char *key = value->field->key;
+    if (strcmp(key, "unmap_logical_block_address") == 0) {
+        self->lba = value->value;
+    } else if (strcmp(key, "number_of_logical_blocks") == 0) {
+        self->erased(self->context, self->lba, value->value);
+    } else if (strcmp(key, "defect_logical_block_address") == 0) {
+        self->erased(self->context, value->value, 1);
     }
-    return found;
 }
 
-const scs_layout *scs_payload_layout_at(size_t index)
+void scs_command_erasures(const scs_command *command,
+                          void (*erased)(void *context, uint64_t lba, uint64_t blocks),
+                          void *context)
 {
-    const scs_layout *found = NULL;
-    for (size_t i = 0; i < COUNT_OF(sets); i++) {
-        for (const scs_command_row *row = sets[i]; row->cdb.label; row++) {
-            if (index-- == 0) {
-                return &row->cdb;
-            }
-            const scs_command_row *first = sets[i];
-            while (first->data != row->data) {
-                first++;
-            }
-            if (row->data && first == row &&
-                (found = row->data->walk ? among(row->data->layout_at, &index)
-                         : index-- == 0  ? &row->data->layout
-                                         : NULL)) {
-                return found;
-            }
-        }
+    /* Where the type is not known, the caller takes it for a disk, and so has to fear the worst. */
+    int type = payload_type_is_known(command->device_type) ? command->device_type : 0;
+    scs_request request =
+        scs_request_read(command->cdb, command->cdb_length, type, command->profile);
+    const scs_buffer *out = &command->data_out;
+    if (request.does != SCS_DOES_ERASE || (out->length == 0 && !scs_command_succeeded(command))) {
+        return;
     }
-    return index == 0 ? &other_layout : payload_undecoded_layout_at(index - 1);
+    if (request.info.has_lba) {
+        uint64_t blocks = 1;
+        scs_layout_get(&request.row->cdb, "number_of_blocks", request.cdb, request.length, &blocks);
+        erased(context, request.info.lba, blocks ? blocks : UINT64_MAX);
+    } else if (request.row->moves == TAKES_LIST && !request.row->cdb_length && request.row->data) {
+        scs_request_walk_data(&request, out->bytes, out->kept,
+                              &(scs_visitor){erase_listed, .context = &(erasure){erased, context}});
+    } else if (scs_command_succeeded(command)) {
+        erased(context, 0, UINT64_MAX);
+    }
 }

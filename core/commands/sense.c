@@ -1,7 +1,5 @@
 /* Sense data: fixed format, descriptor format, and the four bytes of SASI and SCSI-1. */
-#include "commands/tables.h"
-
-#include <stdio.h>
+#include "commands/sense.h"
 
 /* INFORMATION to BLOCK are in the order of their descriptor types, 00h to 05h. */
 enum {
@@ -19,7 +17,8 @@ enum {
     FIELD_POINTER,
     PROGRESS,
     RETRIES,
-    OTHER_SPECIFIC
+    OTHER_SPECIFIC,
+    RESIDUE
 };
 
 static const scs_value_name response_codes[] = {
@@ -44,16 +43,6 @@ static const scs_value_name descriptor_types[] = {
 static const scs_value_name pointer_places[] = {
     {0, "in the parameter data"}, {1, "in the CDB"}, {0, NULL}};
 
-static void describe_key(uint64_t value, char *text, size_t size)
-{
-    payload_sense_key_name((uint8_t)value, text, size);
-}
-
-static void describe_code(uint64_t value, char *text, size_t size)
-{
-    payload_sense_code_name((uint8_t)(value >> 8), (uint8_t)value, text, size);
-}
-
 static void describe_progress(uint64_t value, char *text, size_t size)
 {
     snprintf(text, size, "%u%%", (unsigned)(value * 100 / 65536));
@@ -62,10 +51,10 @@ static void describe_progress(uint64_t value, char *text, size_t size)
 #define VALID(byte) FLAG("valid", "Information is valid (VALID)", byte, 7)
 #define RESPONSE_CODE                                                                              \
     FIELD(CODE, "response_code", "Response code", 0, 0, 7, .names = response_codes)
-#define SENSE_KEY(byte) FIELD(CODE, "sense_key", "Sense key", byte, 0, 4, .describe = describe_key)
+#define SENSE_KEY(byte) FIELD(CODE, "sense_key", "Sense key", byte, 0, 4, .names = sense_keys)
 #define SENSE_LENGTH NUMBER("additional_sense_length", "Additional sense length", 7, 1)
 #define SENSE_CODES(byte)                                                                          \
-    CODE("asc_ascq", "Additional sense", byte, 2, .describe = describe_code),                      \
+    CODE("asc_ascq", "Additional sense", byte, 2, .describe = describe_sense_code),                \
         CODE("additional_sense_code", "Additional sense code", byte, 1),                           \
         CODE("additional_sense_code_qualifier", "Additional sense code qualifier", (byte) + 1, 1)
 #define FRU_CODE(byte) CODE("field_replaceable_unit_code", "Field replaceable unit code", byte, 1)
@@ -79,6 +68,7 @@ static void describe_progress(uint64_t value, char *text, size_t size)
 
 static const scs_field non_extended[] = {
     FLAG("address_valid", "Address is valid", 0, 7),
+    FIELD(CODE, "error", "Error", 0, 0, 7, .names = sense_plain_errors),
     BITS("error_class", "Error class", 0, 6, 4),
     BITS("error_code", "Error code", 0, 3, 0),
     BITS("vendor_unique", "Vendor unique (SASI: LUN)", 1, 7, 5),
@@ -133,6 +123,9 @@ static const scs_field retries[] = {SKSV, RESERVED_BITS(0, 6, 0),
 static const scs_field other_specific[] = {
     SKSV, FIELD(CODE, "sense_key_specific", "Sense-key specific", 0, 0, 23)};
 
+static const scs_field residue[] = {
+    FIELD(SIGNED, "residue", "Residue: asked for, less done", 3, 0, 32)};
+
 static const scs_layout layouts[] = {
     [NON_EXTENDED] = LAYOUT("sense", "Non-extended sense data (SASI, SCSI-1)", non_extended),
     [FIXED] = LAYOUT("sense", "Fixed-format sense data", fixed),
@@ -149,6 +142,7 @@ static const scs_layout layouts[] = {
     [PROGRESS] = LAYOUT("sense", "Sense-key specific bytes: progress", progress),
     [RETRIES] = LAYOUT("sense", "Sense-key specific bytes: retry count", retries),
     [OTHER_SPECIFIC] = LAYOUT("sense", "Sense-key specific bytes: other", other_specific),
+    [RESIDUE] = LAYOUT("sense", "Information that is a residue", residue),
 };
 
 static const scs_layout *layout_at(size_t index)
@@ -190,47 +184,6 @@ scs_sense_info scs_sense_parse(const uint8_t *sense, size_t length)
     info.asc = info.has_code ? sense[code_at] : 0;
     info.ascq = end > code_at + 1 ? sense[code_at + 1] : 0;
     return info;
-}
-
-static void describe_non_extended(const uint8_t *sense, size_t length, char *text, size_t size)
-{
-    uint64_t lba = 0;
-    char place[32] = "";
-    if ((sense[0] & 0x80) &&
-        scs_layout_get(&layouts[NON_EXTENDED], "logical_block_address", sense, length, &lba)) {
-        snprintf(place, sizeof place, " at LBA %u", (unsigned)lba);
-    }
-    if ((sense[0] & 0x7f) == 0) {
-        snprintf(text, size, "no error (non-extended sense)");
-    } else {
-        snprintf(text, size, "error class %d, code %d (%02Xh)%s", sense[0] >> 4 & 7,
-                 sense[0] & 0x0f, sense[0] & 0x7fU, place);
-    }
-}
-
-char *scs_sense_describe(const uint8_t *sense, size_t length, char *text, size_t size)
-{
-    scs_sense_info info = scs_sense_parse(sense, length);
-    char key[32];
-    char code[128];
-    if (length == 0) {
-        snprintf(text, size, "no sense data");
-    } else if (format_of(sense) == NON_EXTENDED) {
-        describe_non_extended(sense, length, text, size);
-    } else if (!info.valid) {
-        snprintf(text, size, "sense data with response code %02Xh", sense[0] & 0x7fU);
-    } else {
-        const char *deferred = sense[0] & 1 ? "deferred " : "";
-        payload_sense_key_name(info.key, key, sizeof key);
-        if (info.has_code) {
-            payload_sense_code_name(info.asc, info.ascq, code, sizeof code);
-            snprintf(text, size, "%s%s: %s (%02Xh/%02Xh)", deferred, key, code, info.asc,
-                     info.ascq);
-        } else {
-            snprintf(text, size, "%s%s", deferred, key);
-        }
-    }
-    return text;
 }
 
 static const scs_layout *key_specific_layout(uint8_t key, uint8_t first)
@@ -293,6 +246,9 @@ void scs_sense_walk(const uint8_t *sense, size_t length, const scs_visitor *visi
     size_t end = declared_end(sense, length);
     if (format == FIXED) {
         end = walk_with_key_specific(&layouts[FIXED], sense, 0, end, visitor);
+        if (length > 2 && (sense[0] & 0x80) && (sense[2] & 0xe0)) {
+            scs_layout_walk(&layouts[RESIDUE], sense, 0, length, visitor);
+        }
         payload_walk_undecoded("sense", sense, end, length, visitor);
     } else if (format == DESCRIBED) {
         payload_walk_undecoded("sense", sense, walk_descriptors(sense, end, visitor), length,
@@ -302,13 +258,15 @@ void scs_sense_walk(const uint8_t *sense, size_t length, const scs_visitor *visi
     }
 }
 
-static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
-                      const scs_visitor *visitor)
+static void walk_data(const data_walk *walk, size_t length)
 {
-    (void)request;
-    payload_open(visitor, "sense_data", "Sense data", false, 0, length);
-    scs_sense_walk(data, length, visitor);
-    payload_close(visitor);
+    payload_open(walk->visitor, "sense_data", "Sense data", false, 0, length);
+    scs_sense_walk(walk->data, length, walk->visitor);
+    payload_close(walk->visitor);
+    if (walk->summary) {
+        sense_summarize(walk->summary, walk->data, length, walk->request->device_type,
+                        walk->request->profile);
+    }
 }
 
 const data_table sense_data = {.walk = walk_data, .layout_at = layout_at};

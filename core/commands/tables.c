@@ -1,5 +1,6 @@
 #include "commands/tables.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const scs_value_name payload_protocols[] = {
@@ -56,6 +57,12 @@ static const scs_layout undecoded_layouts[] = {
 const scs_layout *payload_undecoded_layout_at(size_t index)
 {
     return index < COUNT_OF(undecoded_layouts) ? &undecoded_layouts[index] : NULL;
+}
+
+void describe_msf(uint64_t value, char *text, size_t size)
+{
+    snprintf(text, size, "%02u:%02u:%02u", (uint8_t)(value >> 16), (uint8_t)(value >> 8),
+             (uint8_t)value);
 }
 
 void payload_open(const scs_visitor *visitor, const char *key, const char *label, bool repeats,

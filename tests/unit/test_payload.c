@@ -238,7 +238,8 @@ static void sense_in_each_format(void)
     EXPECT_TEXT(sense_text("70 00 02 00000000 02 0004 0000 3a00"), "NOT READY");
     EXPECT_TEXT(sense_text("70 00 09 00000000 06 00000000 9901"),
                 "VENDOR SPECIFIC: Vendor specific (99h/01h)");
-    EXPECT_TEXT(sense_text("91 21 00 05"), "error class 1, code 1 (11h) at LBA 65541");
+    EXPECT_TEXT(sense_text("91 21 00 05"),
+                "Uncorrectable data error: error class 1, code 1 (11h) at LBA 65541");
     EXPECT_CONTAINS(
         data_of("03 00 00 00 12 00", 0, "70 00 05 00000000 0a 00000000 26 00 00 8b 0010"),
         "c_d=0 (in the parameter data); bpv=1; bit_pointer=3; field_pointer=16");
@@ -282,7 +283,7 @@ static void cdbs_say_only_what_is_certain(void)
 {
     expect_cdb("08 20 09 df 00 00", SCS_UNKNOWN, "READ(6)", SCS_MOVES_IN, 256, 2527);
     expect_cdb("08 00 00 28 00 00", 1, "READ(6)", SCS_MOVES_IN, 10240, -1);
-    expect_cdb("08 00 00 28 00 00", 3, "RECEIVE", SCS_MOVES_UNKNOWN, 0, -1);
+    expect_cdb("08 00 00 28 00 00", 3, "RECEIVE", SCS_MOVES_IN, 10240, -1);
     expect_cdb("2a 00 00010000 00 0000 00", 0, "WRITE(10)", SCS_MOVES_OUT, 0, 65536);
     expect_cdb("a8 00 00000007 00010000 00 00", 5, "READ(12)", SCS_MOVES_IN, 65536, 7);
     expect_cdb("88 00 0000000100000000 00000002 00 00", 0, "READ(16)", SCS_MOVES_IN, 2,
@@ -294,12 +295,20 @@ static void cdbs_say_only_what_is_certain(void)
     expect_cdb("0c 00 00 00 00 00", SCS_UNKNOWN, "OPCODE 0Ch", SCS_MOVES_UNKNOWN, 0, -1);
     expect_cdb("1b 00 00 00 01 00", SCS_UNKNOWN, "START STOP UNIT", SCS_MOVES_UNKNOWN, 0, -1);
     expect_cdb("1b 00 00 00 01 00", 0, "START STOP UNIT", SCS_MOVES_NOTHING, 0, -1);
-    expect_cdb("44 00 00000000 00 0008 00", SCS_UNKNOWN, "READ HEADER", SCS_MOVES_UNKNOWN, 0, -1);
+    expect_cdb("44 00 00000000 00 0008 00", SCS_UNKNOWN, "READ HEADER", SCS_MOVES_IN, 8, -1);
     expect_cdb("28 00 00", 0, "READ(10)", SCS_MOVES_UNKNOWN, 0, -1);
     expect_cdb("d8 00", 5, "VENDOR SPECIFIC D8h", SCS_MOVES_UNKNOWN, 0, -1);
     CU_ASSERT(scs_cdb_parse(hex("00 00 00 00 00 01").at, 6, 0).linked);
     EXPECT_TEXT(scs_scsi_status_name(0x10, flat, sizeof flat), "INTERMEDIATE");
     EXPECT_TEXT(scs_scsi_status_name(0x01, flat, sizeof flat), "STATUS 01h");
+}
+
+/* The library counts from the start at each call. */
+static const scs_layout *layout_at(size_t index)
+{
+    static const scs_layout *known[2048];
+    known[index] = known[index] ? known[index] : scs_payload_layout_at(index);
+    return known[index];
 }
 
 static bool is_numeric(const scs_field *field)
@@ -310,8 +319,8 @@ static bool is_numeric(const scs_field *field)
 /* A field begins where the last one ended, or lies inside it. */
 static void tables_leave_no_bit_out(void)
 {
-    for (size_t i = 0; scs_payload_layout_at(i); i++) {
-        const scs_layout *layout = scs_payload_layout_at(i);
+    for (size_t i = 0; layout_at(i); i++) {
+        const scs_layout *layout = layout_at(i);
         size_t next = 8U * layout->fields[0].offset;
         for (const scs_field *field = layout->fields; field < layout->fields + layout->field_count;
              field++) {
@@ -329,8 +338,8 @@ static void tables_leave_no_bit_out(void)
 
 static void expect_one_class(const char *family, const scs_field *field)
 {
-    for (size_t i = 0; scs_payload_layout_at(i); i++) {
-        const scs_layout *other = scs_payload_layout_at(i);
+    for (size_t i = 0; layout_at(i); i++) {
+        const scs_layout *other = layout_at(i);
         for (size_t k = 0; strcmp(other->family, family) == 0 && k < other->field_count; k++) {
             const scs_field *twin = &other->fields[k];
             if (strcmp(twin->key, field->key) == 0 && twin->kind != field->kind) {
@@ -342,8 +351,8 @@ static void expect_one_class(const char *family, const scs_field *field)
 
 static void a_key_is_one_wireshark_field(void)
 {
-    for (size_t i = 0; scs_payload_layout_at(i); i++) {
-        const scs_layout *layout = scs_payload_layout_at(i);
+    for (size_t i = 0; layout_at(i); i++) {
+        const scs_layout *layout = layout_at(i);
         for (size_t k = 0; k < layout->field_count; k++) {
             const char *key = layout->fields[k].key;
             EXPECT_TEXT(key + strspn(key, "abcdefghijklmnopqrstuvwxyz0123456789_"), "");

@@ -1,7 +1,9 @@
 /* Mode data: the header, the block descriptors, and which table each page is read with. */
 #include "commands/pages/mode_tables.h"
 
-#include <stdio.h>
+#include <string.h>
+
+#include "commands/profiles/profile.h"
 
 enum {
     HEADER_6,
@@ -12,7 +14,8 @@ enum {
     SHORT_BLOCKS,
     LONG_BLOCKS,
     PAGE_HEADER,
-    SUBPAGE_HEADER
+    SUBPAGE_HEADER,
+    DRIVE_PARAMETERS
 };
 enum { PHYS_START = 8 };
 
@@ -60,6 +63,16 @@ static const scs_field subpage_header[] = {
     NUMBER("page_length", "Page length", 2, 2),
 };
 
+static const scs_field drive_parameters[] = {
+    CODE("list_format_code", "List format code", 0, 1),
+    NUMBER("number_of_cylinders", "Number of cylinders", 1, 2),
+    NUMBER("number_of_heads", "Number of heads", 3, 1),
+    NUMBER("starting_cylinder_reduced_write_current", "Reduced write current from cylinder", 4, 2),
+    NUMBER("starting_cylinder_write_precompensation", "Write precompensation from cylinder", 6, 2),
+    NUMBER("landing_zone_position", "Landing zone position", 8, 1),
+    CODE("step_pulse_rate_code", "Step pulse rate code", 9, 1),
+};
+
 static const scs_layout layouts[] = {
     [HEADER_6] = LAYOUT("mode", "Mode parameter header (6)", header_6),
     [HEADER_10] = LAYOUT("mode", "Mode parameter header (10)", header_10),
@@ -70,10 +83,12 @@ static const scs_layout layouts[] = {
     [LONG_BLOCKS] = LAYOUT("mode", "Long block descriptor", long_blocks),
     [PAGE_HEADER] = LAYOUT("mode", "Page header", page_header),
     [SUBPAGE_HEADER] = LAYOUT("mode", "Subpage header", subpage_header),
+    [DRIVE_PARAMETERS] = LAYOUT("mode", "Drive parameter list (Adaptec)", drive_parameters),
 };
 
 /* SAS comes first, because the SPI list ends with the rows for any other protocol. */
-static const mode_table *const lists[] = {mode_device_tables, mode_sas_tables, mode_spi_tables};
+static const mode_table *const lists[] = {mode_device_tables, mode_media_tables, mode_other_tables,
+                                          mode_sas_tables, mode_spi_tables};
 
 static const scs_layout *layout_at(size_t index)
 {
@@ -83,8 +98,12 @@ static const scs_layout *layout_at(size_t index)
     index -= COUNT_OF(layouts);
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         for (const mode_table *table = lists[i]; table->layout.label; table++) {
-            if (index-- == 0) {
+            if (table->layout.fields && index-- == 0) {
                 return &table->layout;
+            }
+            const scs_layout *listed = data_layout_at(table->then, &index);
+            if (listed) {
+                return listed;
             }
             for (const mode_descriptor *form = table->phys; form && form->size; form++) {
                 if (index-- == 0) {
@@ -200,16 +219,23 @@ static const mode_table *find_table(const scs_mode_page *page, int device_type, 
     if (page->header_length == 4 && page->subpage == 0) {
         return NULL; /* not allowed */
     }
+    /* Where the type is not known and no disk has the page, it may be one other type's alone. */
+    const mode_table *other = NULL;
+    size_t others = 0;
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         for (const mode_table *table = lists[i]; table->layout.label; table++) {
-            if (table->page == page->page && table->subpage == page->subpage &&
-                payload_type_in(device_type, table->types) &&
-                (table->protocol == ANY_PROTOCOL || table->protocol == protocol)) {
+            if (table->page != page->page || table->subpage != page->subpage ||
+                (table->protocol != ANY_PROTOCOL && table->protocol != protocol)) {
+                continue;
+            }
+            if (payload_type_in(device_type, table->types)) {
                 return table;
             }
+            other = table;
+            others++;
         }
     }
-    return NULL;
+    return others == 1 && !payload_type_is_known(device_type) ? other : NULL;
 }
 
 bool scs_mode_page_is_known(const scs_mode_page *page)
@@ -250,36 +276,37 @@ static int protocol_of(const uint8_t *buffer, const scs_mode_page *page,
     return is_sas ? SCS_PROTOCOL_SAS : SCS_PROTOCOL_SPI;
 }
 
-static void visit_as_mask(void *context, const scs_field_value *value)
+static void mask_field(void *context, const scs_field_value *value)
 {
     const scs_visitor *visitor = context;
     scs_field_value mask = *value;
-    mask.is_mask = true;
+    mask.is_mask = strcmp(value->field->key, "undecoded") != 0;
     if (visitor->field) {
         visitor->field(visitor->context, &mask);
     }
 }
 
-static void walk_values(const scs_layout *layout, const uint8_t *buffer, size_t start, size_t end,
-                        bool is_mask, const scs_visitor *visitor)
+static void mask_open(void *context, const scs_group *group)
 {
-    scs_visitor inner = *visitor;
-    scs_visitor masking = {.field = visit_as_mask, .context = &inner};
-    scs_layout_walk(layout, buffer, start, end, is_mask ? &masking : visitor);
+    const scs_visitor *visitor = context;
+    if (visitor->open) {
+        visitor->open(visitor->context, group);
+    }
+}
+
+static void mask_close(void *context)
+{
+    payload_close(context);
 }
 
 /* Walks the phys from buffer[at] on. */
 static size_t walk_phys(const mode_descriptor *form, const uint8_t *buffer, size_t at, size_t end,
-                        bool is_mask, const scs_visitor *visitor)
+                        const scs_visitor *visitor)
 {
-    while (at < end) {
-        size_t next = lesser(at + form->size, end);
-        payload_open(visitor, "phys", form->layout.label, true, at, next);
-        walk_values(&form->layout, buffer, at, next, is_mask, visitor);
-        payload_walk_undecoded("mode", buffer, payload_covered(&form->layout, at, next), next,
-                               visitor);
+    for (; at < end; at = lesser(at + form->size, end)) {
+        payload_open(visitor, "phys", form->layout.label, true, at, lesser(at + form->size, end));
+        payload_walk_whole(&form->layout, buffer, at, lesser(at + form->size, end), visitor);
         payload_close(visitor);
-        at = next;
     }
     return at;
 }
@@ -302,13 +329,14 @@ static void label_page(const scs_layout *layout, const scs_mode_page *page, bool
              page->present < page->length ? ", cut short" : "");
 }
 
-void scs_mode_page_walk(const uint8_t *buffer, const scs_mode_page *page,
-                        const scs_mode_format *format, const scs_visitor *visitor)
+static void walk_page(const scs_profile *profile, const uint8_t *buffer, const scs_mode_page *page,
+                      const scs_mode_format *format, const scs_visitor *visitor)
 {
+    const scs_layout *vendors = profile_page_layout(profile, buffer, page);
     const mode_table *table =
-        find_table(page, format->device_type, protocol_of(buffer, page, format));
+        vendors ? NULL : find_table(page, format->device_type, protocol_of(buffer, page, format));
     const mode_descriptor *form = table && table->phys ? phy_form(table->phys, buffer, page) : NULL;
-    const scs_layout *layout = table ? &table->layout : NULL;
+    const scs_layout *layout = table ? &table->layout : vendors;
     if (form && form->head.fields) {
         layout = &form->head;
     }
@@ -323,15 +351,26 @@ void scs_mode_page_walk(const uint8_t *buffer, const scs_mode_page *page,
     size_t end = page->offset + page->present;
     scs_layout_walk(&layouts[page->header_length == 4 ? SUBPAGE_HEADER : PAGE_HEADER], buffer,
                     page->offset, at, visitor);
+    scs_visitor plain = *visitor;
+    const scs_visitor values =
+        format->is_mask ? (scs_visitor){mask_field, mask_open, mask_close, &plain} : plain;
     if (layout) {
-        walk_values(layout, buffer, page->offset, end, format->is_mask, visitor);
+        scs_layout_walk(layout, buffer, page->offset, end, &values);
         at = greater(at, payload_covered(layout, page->offset, end));
     }
     if (form && page->present > PHYS_START) {
-        at = walk_phys(form, buffer, at, end, format->is_mask, visitor);
+        at = walk_phys(form, buffer, at, end, &values);
+    } else if (table && table->then && at >= payload_covered(layout, page->offset, SIZE_MAX)) {
+        at = data_walk_parts(&(data_walk){NULL, buffer, &values}, table->then, NULL, at, end);
     }
     payload_walk_undecoded("mode", buffer, at, end, visitor);
     payload_close(visitor);
+}
+
+void scs_mode_page_walk(const uint8_t *buffer, const scs_mode_page *page,
+                        const scs_mode_format *format, const scs_visitor *visitor)
+{
+    walk_page(NULL, buffer, page, format, visitor);
 }
 
 static void walk_header(const uint8_t *data, size_t end, const scs_mode_format *format,
@@ -375,8 +414,8 @@ static int protocol_among(const uint8_t *data, size_t at, size_t end, int otherw
     return otherwise;
 }
 
-static size_t walk_pages(const uint8_t *data, size_t at, size_t end, const scs_mode_format *format,
-                         const scs_visitor *visitor)
+static size_t walk_pages(const scs_profile *profile, const uint8_t *data, size_t at, size_t end,
+                         const scs_mode_format *format, const scs_visitor *visitor)
 {
     if (format->maybe_vendor && !scs_mode_looks_paged(data, at, end)) {
         return at;
@@ -385,13 +424,13 @@ static size_t walk_pages(const uint8_t *data, size_t at, size_t end, const scs_m
     surveyed.protocol = protocol_among(data, at, end, format->protocol);
     scs_mode_page page;
     for (; scs_mode_page_at(data, at, end, &page); at += page.present) {
-        scs_mode_page_walk(data, &page, &surveyed, visitor);
+        walk_page(profile, data, &page, &surveyed, visitor);
     }
     return at;
 }
 
-void scs_mode_walk(const uint8_t *data, size_t length, const scs_mode_format *format,
-                   const scs_visitor *visitor)
+void scs_profile_walk_mode(const scs_profile *profile, const uint8_t *data, size_t length,
+                           const scs_mode_format *format, const scs_visitor *visitor)
 {
     scs_mode_parts parts = scs_mode_split(data, length, format);
     size_t at = lesser(parts.pages_start, length);
@@ -400,20 +439,58 @@ void scs_mode_walk(const uint8_t *data, size_t length, const scs_mode_format *fo
         scs_mode_descriptors_walk(data, format->header_length, at, parts.descriptor_size,
                                   format->device_type, visitor);
     }
-    at = walk_pages(data, at, lesser(parts.end, length), format, visitor);
-    if (at < length) {
+    size_t pages_start = at;
+    at = walk_pages(profile, data, at, lesser(parts.end, length), format, visitor);
+    /* Adaptec's controllers are told a drive's geometry in 10 or 12 bytes that are no page. */
+    if (format->maybe_vendor && at == pages_start && (length - at == 10 || length - at == 12) &&
+        (data[at] == 1 || data[at] == 2) && payload_type_in(format->device_type, DISKS)) {
+        payload_open(visitor, "trailer", layouts[DRIVE_PARAMETERS].label, false, at, length);
+        payload_walk_whole(&layouts[DRIVE_PARAMETERS], data, at, length, visitor);
+        payload_close(visitor);
+    } else if (at < length) {
         payload_open(visitor, "trailer", "Bytes outside any page", false, at, length);
         payload_walk_undecoded("mode", data, at, length, visitor);
         payload_close(visitor);
     }
 }
 
-static void walk_data(const scs_request *request, const uint8_t *data, size_t length,
-                      const scs_visitor *visitor)
+void scs_mode_walk(const uint8_t *data, size_t length, const scs_mode_format *format,
+                   const scs_visitor *visitor)
 {
+    scs_profile_walk_mode(NULL, data, length, format, visitor);
+}
+
+static void summarize_group(void *context, const scs_group *group)
+{
+    text_line *line = context;
+    if (group->page != SCS_UNKNOWN && line->used < 100) {
+        text_add(line, "%s%s", line->used ? ", " : "", group->label);
+    } else if (group->page != SCS_UNKNOWN && !strstr(line->start, "...")) {
+        text_add(line, ", ...");
+    }
+}
+
+static void summarize_field(void *context, const scs_field_value *value)
+{
+    text_line *line = context;
+    if (strcmp(value->field->key, "block_length") == 0 && line->used == 0) {
+        text_add(line, value->value ? "blocks of %u bytes" : "blocks of any length",
+                 (unsigned)value->value);
+    }
+}
+
+static void walk_data(const data_walk *walk, size_t length)
+{
+    const scs_request *request = walk->request;
     scs_mode_format format;
-    if (scs_mode_format_of(request->cdb, request->length, request->device_type, &format)) {
-        scs_mode_walk(data, length, &format, visitor);
+    if (!scs_mode_format_of(request->cdb, request->length, request->device_type, &format)) {
+        return;
+    }
+    scs_profile_walk_mode(request->profile, walk->data, length, &format, walk->visitor);
+    if (walk->summary && !format.is_mask) {
+        scs_profile_walk_mode(
+            request->profile, walk->data, length, &format,
+            &(scs_visitor){summarize_field, summarize_group, NULL, walk->summary});
     }
 }
 

@@ -213,21 +213,16 @@ static const scs_field informational_exceptions[] = {
     NUMBER("report_count", "Report count", 8, 4, .names = mode_no_limit),
 };
 
-/* clang-format off */
-#define PAGE(code, types, label, fields) \
-    {code, 0, types, ANY_PROTOCOL, LAYOUT("mode", label, fields)}
-/* clang-format on */
-
 const mode_table mode_device_tables[] = {
-    PAGE(0x01, DISKS, "Read-Write Error Recovery (01h)", disk_recovery),
-    PAGE(0x01, CDS, "CD Read-Write Error Recovery (01h)", cd_recovery),
-    PAGE(0x01, TAPES, "Tape Read-Write Error Recovery (01h)", tape_recovery),
-    PAGE(0x03, DISKS, "Format Device (03h)", format_device),
-    PAGE(0x04, DISKS, "Rigid Disk Geometry (04h)", rigid_geometry),
-    PAGE(0x07, DISKS, "Verify Error Recovery (07h)", verify_recovery),
-    PAGE(0x08, DISKS | CDS, "Caching (08h)", caching),
-    PAGE(0x0a, ALL_TYPES, "Control (0Ah)", control),
-    PAGE(0x1a, ALL_TYPES, "Power Condition (1Ah)", power_condition),
-    PAGE(0x1c, ALL_TYPES, "Informational Exceptions Control (1Ch)", informational_exceptions),
+    MODE_PAGE(0x01, DISKS, "Read-Write Error Recovery (01h)", disk_recovery),
+    MODE_PAGE(0x01, CDS, "CD Read-Write Error Recovery (01h)", cd_recovery),
+    MODE_PAGE(0x01, TAPES, "Tape Read-Write Error Recovery (01h)", tape_recovery),
+    MODE_PAGE(0x03, DISKS, "Format Device (03h)", format_device),
+    MODE_PAGE(0x04, DISKS, "Rigid Disk Geometry (04h)", rigid_geometry),
+    MODE_PAGE(0x07, DISKS, "Verify Error Recovery (07h)", verify_recovery),
+    MODE_PAGE(0x08, DISKS | CDS, "Caching (08h)", caching),
+    MODE_PAGE(0x0a, ALL_TYPES, "Control (0Ah)", control),
+    MODE_PAGE(0x1a, ALL_TYPES, "Power Condition (1Ah)", power_condition),
+    MODE_PAGE(0x1c, ALL_TYPES, "Informational Exceptions Control (1Ch)", informational_exceptions),
     {0},
 };

@@ -2,7 +2,7 @@
 #ifndef COMMANDS_PAGES_MODE_TABLES_H
 #define COMMANDS_PAGES_MODE_TABLES_H
 
-#include "commands/tables.h"
+#include "commands/data.h"
 
 #define ANY_PROTOCOL (-1)
 
@@ -21,12 +21,20 @@ typedef struct {
     scs_layout layout; /* offsets count from the page's first byte; its header is left out */
     /* Or NULL: the forms of the "phys" that follow byte 7, their number. Ends with a size of 0. */
     const mode_descriptor *phys;
+    const data_table *then; /* or NULL: a list that follows its fields */
 } mode_table;
 
 /* Each list ends with a row without a label. The first row that fits a page is used. */
 extern const mode_table mode_device_tables[];
+extern const mode_table mode_media_tables[];
+extern const mode_table mode_other_tables[];
 extern const mode_table mode_spi_tables[];
 extern const mode_table mode_sas_tables[];
+
+/* clang-format off */
+#define MODE_PAGE(code, types, label, fields, ...) \
+    {code, 0, types, ANY_PROTOCOL, LAYOUT("mode", label, fields), __VA_ARGS__}
+/* clang-format on */
 
 #define PROTOCOL_IDENTIFIER(byte)                                                                  \
     BITS("protocol_identifier", "Protocol identifier", byte, 3, 0, .names = payload_protocols)

@@ -29,7 +29,7 @@ typedef struct {
     uint64_t lba;
     bool is_block_io; /* the data is the medium's blocks from `lba` on */
     bool linked;
-    /* The device type was not known and a disk's meaning was taken; a tape's would differ. */
+    /* The device type was not known, and the likeliest meaning was taken. */
     bool type_assumed;
 } scs_cdb_info;
 
@@ -48,7 +48,7 @@ size_t scs_cdb_length(const uint8_t *cdb, size_t length);
 scs_cdb_info scs_cdb_parse(const uint8_t *cdb, size_t length, int device_type);
 scs_sense_info scs_sense_parse(const uint8_t *sense, size_t length);
 
-/* Names from libsgutils2, in capitals: "READ(6)", "VENDOR SPECIFIC D8h". Each returns `text`. */
+/* Names in capitals: "READ(6)", "VENDOR SPECIFIC D8h". Each returns `text`. */
 char *scs_command_name(const uint8_t *cdb, size_t length, int device_type, char *text, size_t size);
 /* "CHECK CONDITION" */
 char *scs_scsi_status_name(uint8_t status, char *text, size_t size);
@@ -61,8 +61,8 @@ void scs_sense_walk(const uint8_t *sense, size_t length, const scs_visitor *visi
 /*
  * Visits the data of the command `cdb`, if it is of a kind that has tables; returns whether it is.
  * Mode data is a "header" group, "block_descriptors" groups, "mode_pages" groups and, for bytes
- * that belong to none of them, a "trailer". Other data is one group: "inquiry",
- * "vital_product_data", "sense_data", "capacity" or "lun_list". Every byte is under some field.
+ * that belong to none of them, a "trailer". Other data is one group, such as "inquiry",
+ * "sense_data" or "toc". Every byte is under some field.
  */
 bool scs_payload_walk(const uint8_t *cdb, size_t cdb_length, int device_type, const uint8_t *data,
                       size_t length, const scs_visitor *visitor);
