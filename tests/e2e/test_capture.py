@@ -10,7 +10,7 @@ import unittest
 
 from analyzers import Waveform
 from capturing import READS, CaptureCase, essence, finished, has_grown, parsed, wait_until
-from support import SAMPLES, commands, events, findings, of_type, run
+from support import BUILD, SAMPLES, commands, events, findings, of_type, run
 
 ENDLESS = ["--driver", "emulator", "--repeat"]
 
@@ -46,7 +46,7 @@ class StandardInput(CaptureCase):
 
     def shown_while_open(self, scenario, idle_samples, wanted):
         """The first line that matches, when the bus has played the scenario and stands still."""
-        bus = Waveform(self.emulate(f"samplerate = 10 MHz\n[commands]\n{scenario}"))
+        bus = Waveform(self.emulate(f"samplerate = 25 MHz\n[commands]\n{scenario}"))
         process = self.start("-", *bus.options(), stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         played = bus.samples[:1_000_000 * bus.unit]
         process.stdin.write(played + played[-bus.unit:] * idle_samples)
@@ -102,6 +102,14 @@ class Limits(CaptureCase):
     def test_size(self):
         self.capture(*self.play(READS), "--size", "20000", "-w", self.pcap)
         self.assertTrue(20000 <= self.pcap.stat().st_size < 21000)
+
+    @unittest.skipIf("SCSISCOPE_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text(),
+                     "the sanitizers keep memory of their own")
+    def test_memory_stays_small_while_a_busy_waveform_is_written(self):
+        busy = "mode = fast-20\nsamplerate = 200 MHz\n[commands]\nread blocks=128 repeat=99\n"
+        said = run("time", "-f", "%M", "scsiscope", "capture", *self.play(busy), "-t", "100ms",
+                   "-q", "-W", self.folder / "bus.sr").stderr
+        self.assertLess(int(said), 50_000)
 
     def test_repeats_of_the_emulator_are_parted_by_a_reset(self):
         once = finished(SAMPLES / "ultra160.sr")
