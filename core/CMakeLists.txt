@@ -1,9 +1,7 @@
-find_library(SGUTILS_LIBRARY sgutils2 REQUIRED)
-
 add_folder(base LIBRARIES PkgConfig::ISAL m)
 add_folder(protocol USES base)
 add_folder(bus USES base protocol)
-add_folder(commands USES base protocol LIBRARIES ${SGUTILS_LIBRARY})
+add_folder(commands USES base protocol)
 add_folder(wiring USES base protocol bus commands)
 add_folder(device USES base protocol commands)
 add_folder(task USES base protocol commands device)

@@ -9,7 +9,7 @@ else()
 endif()
 install(TARGETS scsiscope DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(FILES README.md LICENSE packaging/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(DIRECTORY docs examples samples profiles DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+install(DIRECTORY docs examples samples profiles DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # What scripts/viewer and scripts/fetch have left beside this build folder, if they have run. The
 # viewer and the Windows program carry these libraries inside them, and so need their notices.
