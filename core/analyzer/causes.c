@@ -21,6 +21,7 @@ static const struct {
     [SCS_RULE_REQ_ACK_MISMATCH] = {DEPTH_EFFECT, CABLE},
     [SCS_RULE_DATA_LENGTH_MISMATCH] = {DEPTH_EFFECT, "compare the block size and length that "
                                                      "each side assumes with the CDB"},
+    [SCS_RULE_MALFORMED_PAGE] = {DEPTH_EFFECT},
     [SCS_RULE_UNEXPECTED_BUS_FREE] = {DEPTH_HANG, "check the target's power, and its own log"},
     [SCS_RULE_STALLED_HANDSHAKE] = {DEPTH_HANG, COMPARE},
     [SCS_RULE_SELECTION_TIMEOUT] = {DEPTH_REACTION, "check the device's power, ID and own log"},

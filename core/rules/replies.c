@@ -76,11 +76,29 @@ static void judge_vital_page(const rule_context *with, const scs_buffer *data)
     }
 }
 
+/* Whether the reply's length makes sense only as that of the other form of the command. */
+static bool has_other_header(const mode_reader *mode)
+{
+    const uint8_t *bytes = mode->bytes;
+    if (mode->format.header_length == 4) {
+        return bytes[0] == 0 && bytes[1] >= 6;
+    }
+    return bytes[0] >= 3 && bytes[0] < mode->length && (bytes[3] == 0 || bytes[3] == 8) &&
+           mode->parts.end > mode->length;
+}
+
 static void judge_mode_sense(const rule_context *with, mode_reader *mode)
 {
     unsigned asked = (unsigned)scs_request_field(&with->request, "page_code");
     unsigned subpage = (unsigned)scs_request_field(&with->request, "subpage_code");
     const char *wanted = FORMATTED(subpage ? "page %02Xh/%02Xh" : "page %02Xh", asked, subpage);
+    if (has_other_header(mode)) {
+        bool is_short = mode->format.header_length == 4;
+        const char *headers[] = {"the 8-byte header of MODE SENSE(10)",
+                                 "the 4-byte header of MODE SENSE(6)"};
+        report_wrong(with, headers[is_short], headers[!is_short]);
+        return;
+    }
     if (mode->flaw) {
         return; /* malformed-page tells of it */
     }

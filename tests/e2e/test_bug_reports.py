@@ -26,7 +26,7 @@ REPORTS = [
     # MODE SENSE(10) is answered with the 4-byte header of MODE SENSE(6).
     (PISCSI + "pull/280", "[commands]; inquiry; mode-sense size=10 page=8 length=32 "
      "reply=17000008 00200000 00000200 080a0000 00000000 00000000" + "00" * 8,
-     "target", "header|mode data length"),
+     "target", "has the 4-byte header"),
     # Only the opcode of READ DISC INFORMATION is taken, and the host goes on waiting to send.
     (PISCSI + "issues/1634", f"timeout=20ms; {CD} [commands]; inquiry;"
      "cdb 51000000000000002200 fault=short-cdb at=1 in=status hang=0",

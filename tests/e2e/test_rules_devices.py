@@ -101,6 +101,7 @@ CASES = [
     ("wrong-reply", f"{CD}<{READ_TOC}|{READ_TOC_MSF}>{toc('00000200', '00000f19')}"),
     ("wrong-reply", f"{CD}{READ_TOC}<reply=000a0101 00140100 00000000|>"),
     ("wrong-reply", "[commands]; inquiry; cdb 03<00|01>00001200 reply=7200000000000000"),
+    ("wrong-reply", "[commands]; inquiry; mode-sense size=<6|10> page=0 reply=0006000000000000"),
     ("reply-length", f"[commands]; {inquiry('A')}<41|00> length=40"),
     ("reply-length", "[commands]; inquiry reply=000002021f000000 length=<9|8>"),
     ("reply-length", "[commands]; mode-sense page=0 reply=03000000 <0802|0000>"),
