@@ -5,12 +5,7 @@
 #include "io/units.h"
 #include "os/process.h"
 #include "os/thread.h"
-#if __has_include("profiles/load.h")
 #include "profiles/load.h"
-#else
-typedef struct scs_profiles scs_profiles;
-#define profiles_load(paths, count, error, size) ((void)(paths), (scs_profiles *)&loaded)
-#endif
 
 enum { MOST_PROFILES = 64 };
 

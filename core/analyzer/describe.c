@@ -5,9 +5,9 @@
 #include "base/bytes.h"
 #include "base/crc.h"
 #include "base/text.h"
-#include "device/device.h"
 #include "link/unit_fields.h"
 #include "protocol/framer.h"
+#include "scsiscope/commands.h"
 
 static void add_ids(text_line *line, uint32_t ids)
 {

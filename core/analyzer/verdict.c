@@ -12,7 +12,7 @@
 #include "analyzer/unchecked.h"
 #include "base/bytes.h"
 #include "base/text.h"
-#include "device/device.h"
+#include "scsiscope/commands.h"
 
 enum { MOST_GROUPS = 1024, MOST_PENDING = 64, RECENT_COMMANDS = 16, TIMES_TO_BE_HARMLESS = 3 };
 

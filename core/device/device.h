@@ -5,8 +5,7 @@
 #ifndef DEVICE_DEVICE_H
 #define DEVICE_DEVICE_H
 
-#include "device/interim.h"
-#include "scsiscope/commands.h"
+#include "scsiscope/profile.h"
 
 enum {
     DEVICE_LUNS = 64,
