@@ -124,7 +124,7 @@ static uint64_t bytes_asked(const connection *now)
 
 static void explain_command_phase(const connection *now, scs_finding *finding)
 {
-    size_t proper = now->cdb_taken ? scs_request_cdb_length(&now->request) : 0;
+    size_t proper = now->cdb_taken ? scs_cdb_length(now->cdb, now->request.length) : 0;
     if (proper != 0 && now->cdb_taken >= proper) {
         BECAUSE(
             SCS_FAULT_TARGET,
@@ -200,7 +200,7 @@ static void explain_ending(const connection *now, scs_finding *finding)
 {
     const scs_cdb_info *info = &now->request.info;
     uint64_t asked = bytes_asked(now);
-    size_t proper = now->cdb_taken ? scs_request_cdb_length(&now->request) : 0;
+    size_t proper = now->cdb_taken ? scs_cdb_length(now->cdb, now->request.length) : 0;
     if (now->cdb_taken < proper) {
         BECAUSE(SCS_FAULT_TARGET,
                 "the target took only %zu of the CDB's %zu bytes, and the host still waits to send "
