@@ -69,7 +69,7 @@ static void close_connection(link_layer *self, uint64_t time_ps)
     if (!now->open) {
         return;
     }
-    dialogue_release(self);
+    messages_release(self);
     /* A target that meets ATN at its QAS REQUEST hears the message, then lets go of the bus. */
     now->may_end |= now->qas_requested || (now->bad_first_message && !now->had_command);
     units_interrupt(self, false);
@@ -155,7 +155,7 @@ static void take_selection(link_layer *self, const scs_record *record)
 
 static void take_reset(link_layer *self, const scs_record *record)
 {
-    dialogue_release(self);
+    messages_release(self);
     size_t ended = self->tasks.open_count;
     self->reset_end_ps = record_end_ps(record);
     units_interrupt(self, false);
@@ -180,7 +180,7 @@ static void take_reset(link_layer *self, const scs_record *record)
 /* Nothing that was known of tasks and agreements holds beyond this point. */
 static void lose_track(link_layer *self, uint64_t time_ps)
 {
-    dialogue_release(self);
+    messages_release(self);
     units_interrupt(self, false);
     tasks_end_all(&self->tasks, every_nexus, SCS_END_CUT_OFF, time_ps);
     forget_connection(self);

@@ -107,8 +107,8 @@ void interlocked_command(link_layer *self, const scs_record *record)
     item->command.cdb_length = item->cdb_pointer;
     item->command.cdb_tail_length = 0;
     item->command.end_ps = greater(item->command.end_ps, record_end_ps(record));
-    item->cdb_changed = true;
-    if (item->cdb_pointer >= scs_cdb_length(item->cdb, item->cdb_pointer)) {
+    task_read_cdb(&self->tasks, item);
+    if (item->cdb_pointer >= item->proper_cdb_length) {
         task_announce(&self->tasks, item);
     }
 }
@@ -131,7 +131,7 @@ void interlocked_status(link_layer *self, const scs_record *record)
         item->command.status = record->bytes[0];
         item->damaged_status = (record->flags & SCS_RECORD_PARITY_ERROR) != 0;
         self->connection.had_status = true;
-        self->connection.status = record->bytes[0];
+        self->connection.status = (uint8_t)scs_command_status(&item->command);
     }
 }
 

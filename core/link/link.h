@@ -1,11 +1,13 @@
 /*
  * The link layer follows one connection at a time:
- *   connection.c  selections, bus free, resets and doubt
- *   phases.c      the order of transfer phases
- *   interlocked.c COMMAND, DATA and STATUS phases, and DT data groups
- *   dialogue.c    what each message does
- *   units.c       cuts DT and INFORMATION UNIT phases into units; packetized.c acts on them
- *   unit_checks.c what a unit may say, and where it may come
+ *   connection.c     selections, bus free, resets and doubt
+ *   phases.c         the order of transfer phases
+ *   interlocked.c    COMMAND, DATA and STATUS phases, and DT data groups
+ *   message_phases.c which messages count
+ *   dialogue.c       what each message does
+ *   units.c          cuts DT and INFORMATION UNIT phases into units
+ *   packetized.c     what each unit does
+ *   unit_checks.c    what a unit may say, and where it may come
  */
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
@@ -184,10 +186,16 @@ task *interlocked_task(link_layer *self);
 void link_report_unclosed_group(link_layer *self, uint64_t time_ps);
 void link_report_crc(link_layer *self, const scs_unit *unit, const char *what, uint64_t time_ps);
 
-/* dialogue.c */
-void dialogue_feed(link_layer *self, const scs_record *record);
+/* message_phases.c */
+void messages_feed(link_layer *self, const scs_record *record);
 /* The initiator has not objected to the last MESSAGE IN. */
-void dialogue_release(link_layer *self);
+void messages_release(link_layer *self);
+
+/* dialogue.c */
+void dialogue_act(link_layer *self, const scs_message *message, bool with_atn, uint64_t end_ps);
+/* `damaged`: by a parity error, so that its terms may not be what was sent. */
+void dialogue_negotiated(link_layer *self, const scs_negotiation *negotiation, bool damaged,
+                         uint64_t end_ps);
 /* The target has not refused the task management function that was asked for, if any. */
 void link_carry_out_management(link_layer *self, uint64_t time_ps);
 

@@ -107,7 +107,7 @@ static void begin_transfer_phase(link_layer *self, const scs_record *record)
     connection *now = &self->connection;
     if (record->phase < SCS_PHASE_MESSAGE_OUT ||
         (record->phase == SCS_PHASE_MESSAGE_IN && !self->held.unread)) {
-        dialogue_release(self);
+        messages_release(self);
     }
     if (now->group_unclosed) {
         now->group_unclosed = false;
@@ -157,7 +157,7 @@ static void take_transfer(link_layer *self, const scs_record *record)
     if (self->phase_has_units) {
         units_feed(self, record);
     } else if (record->phase >= SCS_PHASE_MESSAGE_OUT) {
-        dialogue_feed(self, record);
+        messages_feed(self, record);
     } else if (record->phase == SCS_PHASE_COMMAND) {
         interlocked_command(self, record);
     } else if (record->phase == SCS_PHASE_STATUS) {

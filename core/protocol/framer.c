@@ -1,5 +1,7 @@
 #include "protocol/framer.h"
 
+enum { MOST_BYTES = 256 /* of all attempts together */ };
+
 /* Whether each run of `length` bytes is the last one but for the few bits of a parity error. */
 static bool repeats_every(const scs_record *record, uint32_t length)
 {
@@ -20,7 +22,7 @@ uint32_t framer_last_attempt(const scs_record *record)
 {
     uint16_t flags = SCS_RECORD_PARITY_ERROR | SCS_RECORD_CONTINUED | SCS_RECORD_MORE;
     if (record->phase != SCS_PHASE_MESSAGE_OUT ||
-        (record->flags & flags) != SCS_RECORD_PARITY_ERROR) {
+        (record->flags & flags) != SCS_RECORD_PARITY_ERROR || record->length > MOST_BYTES) {
         return 0;
     }
     for (uint32_t length = 1; length <= record->length / 2; length++) {

@@ -32,7 +32,7 @@ scs_event task_event(task *item, scs_event_type type, uint64_t time_ps, uint64_t
                        .command = command};
 }
 
-static void read_cdb(tasks *self, task *item)
+void task_read_cdb(tasks *self, task *item)
 {
     scs_command *command = &item->command;
     devices_fill(self->devices, command);
@@ -45,6 +45,11 @@ static void read_cdb(tasks *self, task *item)
     scs_request request = scs_request_of(command);
     scs_request_name(&request, item->name, sizeof item->name);
     item->cdb_info = request.info;
+    item->proper_cdb_length = scs_request_cdb_length(&request);
+    /* A command IU has room for more than the CDB. */
+    if (item->protocol >= PROTOCOL_UNITS && item->proper_cdb_length != 0) {
+        command->cdb_length = lesser(command->cdb_length, item->proper_cdb_length);
+    }
 }
 
 /* A command's outcome may show what kind of device it went to. */
@@ -56,29 +61,21 @@ static void read_cdb_again(tasks *self, task *item)
     show_data(item);
     devices_fill(self->devices, command);
     if (command->device_type != device_type || command->profile != profile) {
-        read_cdb(self, item);
+        task_read_cdb(self, item);
     }
 }
 
 void task_announce(tasks *self, task *item)
 {
-    if (item->announced && !item->cdb_changed) {
-        return;
+    if (item->name[0] == '\0') {
+        task_read_cdb(self, item);
     }
-    read_cdb(self, item);
-    item->cdb_changed = false;
     if (!item->announced) {
         item->announced = true;
         scs_event event =
             task_event(item, SCS_EVENT_COMMAND_BEGIN, item->command.begin_ps, item->command.end_ps);
         reporter_give(self->reporter, &event);
     }
-}
-
-static bool ended_well(const scs_command *command)
-{
-    return (command->status == STATUS_GOOD || command->status == STATUS_INTERMEDIATE) &&
-           command->failure_code <= 0;
 }
 
 /* 0 if the CDB does not say it in bytes. */
@@ -141,10 +138,10 @@ static bool disagrees(const task *item, char *expected, size_t size)
     if (info->length_kind == SCS_LENGTH_BLOCKS && asked == 0 && info->length > 0) {
         snprintf(expected, size, "%" PRIu32 " whole block%s %s", info->length,
                  text_plural(info->length), direction);
-        return ended_well(&item->command) && (moved == 0 || moved % info->length != 0);
+        return scs_command_succeeded(&item->command) && (moved == 0 || moved % info->length != 0);
     }
     bool at_most = info->length_kind == SCS_LENGTH_ALLOCATION;
-    if (moved == asked || (moved < asked && (at_most || !ended_well(&item->command)))) {
+    if (moved == asked || (moved < asked && (at_most || !scs_command_succeeded(&item->command)))) {
         return false;
     }
     snprintf(expected, size, "%s%" PRIu64 " bytes %s", at_most ? "at most " : "", asked, direction);
@@ -176,7 +173,7 @@ static void check_data_length(tasks *self, const task *item)
 static void check_cdb_length(tasks *self, const task *item)
 {
     const scs_command *command = &item->command;
-    size_t proper = command->cdb_length ? scs_cdb_length(item->cdb, command->cdb_length) : 0;
+    size_t proper = item->proper_cdb_length;
     if (command->cdb_length >= proper || command->ending != SCS_END_STATUS) {
         return;
     }

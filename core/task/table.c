@@ -114,7 +114,7 @@ void tasks_end(tasks *self, task *item, scs_ending ending, uint64_t time_ps)
     }
     /* An overlapped command, the QErr bit, or a reset that the sense data tells of clears the
      * queue. */
-    if (item->command.status == STATUS_CHECK_CONDITION) {
+    if (scs_command_status(&item->command) == STATUS_CHECK_CONDITION) {
         tasks_may_be_gone(self,
                           (nexus){SCS_UNKNOWN, item->nexus.target, item->nexus.lun, SCS_UNKNOWN});
     }

@@ -8,8 +8,6 @@
 
 enum { TASK_BUCKETS = 4096, TASK_MAX_SENSE = 252 };
 
-enum { STATUS_CONDITION_MET = 0x04, STATUS_INTERMEDIATE = 0x10 };
-
 typedef struct {
     int initiator;
     int target;
@@ -47,7 +45,6 @@ typedef struct task {
     struct task *newer;
 
     bool announced;     /* SCS_EVENT_COMMAND_BEGIN was given */
-    bool cdb_changed;   /* since then, by a retry */
     uint8_t management; /* if not 0, no command: it waits for the status of this function */
     bool start_unseen;  /* the recording missed its beginning */
     bool may_be_gone;   /* the target may have dropped it without a word */
@@ -61,6 +58,7 @@ typedef struct task {
     const char *doubt; /* why anything about it may be wrong; or NULL */
     task_protocol protocol;
     size_t cdb_pointer;
+    size_t proper_cdb_length; /* 0 if it is not known */
     scs_cdb_info cdb_info;
     task_data data[2]; /* out, in */
     uint8_t cdb[SCS_MAX_CDB];
@@ -126,7 +124,9 @@ void task_restore_pointers(task *item);
 void task_free_data(tasks *self, task *item);
 
 /* command.c */
-/* Its CDB is known: names it and gives SCS_EVENT_COMMAND_BEGIN, once. */
+/* Names it, and looks up what its CDB asks for, as far as that has come. */
+void task_read_cdb(tasks *self, task *item);
+/* Its CDB is known: gives SCS_EVENT_COMMAND_BEGIN, once. */
 void task_announce(tasks *self, task *item);
 /* Its data may be wrong. `reason` is a constant; the first one is kept. */
 void task_mark_suspect(task *item, const char *reason);

@@ -29,7 +29,7 @@ static void act_on_task(tasks *table, task *item, const uint8_t *step, size_t le
     case 4:
         item->command.cdb_length = lesser(length, 32);
         memcpy(item->cdb, step + 2, item->command.cdb_length);
-        item->cdb_changed = true;
+        task_read_cdb(table, item);
         break;
     case 5:
         task_add_bytes(table, item, &(scs_data){.in = in, .bytes = step + 2, .length = length}, 1,

@@ -88,6 +88,8 @@ static void a_message_in_that_could_not_be_read_has_no_effect(void)
            "msgin 04; free; reselect; msgin atn parity 80 a0 02; msgout 09; msgin 20 02;" DONE,
            "000000000000 0/2 0 status\n", "");
     expect(ASK "in a1; msgin atn 02 04; msgout 07; in ee; msgin 03; in a2;" DONE, whole, "");
+    expect(ASK "in a1; msgin atn parity 03; msgout parity 08; msgout 09; msgin 02; in a2;" DONE,
+           whole, "");
     /* The error may be between the probes and the initiator. */
     expect(ASK "in a1; msgin atn 03; msgout 09; msgin 02; in a2;" DONE, whole, "");
     expect(ASK "in ee; msgin atn 03; msgout 08; in a1a2;" DONE, whole, "");

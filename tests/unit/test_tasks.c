@@ -161,6 +161,17 @@ static void short_and_vendor_cdbs_are_shown_as_they_were(void)
            "2800 0/-1 2 status\nff -1/-1 2 status\n", "warning:short-cdb ");
 }
 
+static void a_sasi_drive_number_in_the_status_is_no_failure(void)
+{
+    /* Short data is excused only by a failure. */
+    EXPECT_TEXT(transcript_play("select; cmd 082000000200; in a1a2a3; status 20; msgin 00; free", 0)
+                    ->findings,
+                "warning:data-length-mismatch ");
+    EXPECT_TEXT(transcript_play("select; cmd 082000000200; in a1a2a3; status 22; msgin 00; free", 0)
+                    ->findings,
+                "");
+}
+
 static void each_failed_allocation_is_reported(void)
 {
     const char script[] = ASK "in a1a2; in a3a4a5;" DONE ASK DONE;
@@ -236,7 +247,8 @@ TEST_MAIN(TEST(the_lun_comes_from_identify_else_the_cdb),
           TEST(each_message_that_ends_a_connection_is_expected),
           TEST(only_a_ppr_about_information_units_may_end_a_connection),
           TEST(aborts_reach_as_far_as_they_say), TEST(a_nexus_is_open_once),
-          TEST(lost_samples_are_not_joined_up), TEST(data_is_held_to_the_cdb),
+          TEST(lost_samples_are_not_joined_up),
+          TEST(a_sasi_drive_number_in_the_status_is_no_failure), TEST(data_is_held_to_the_cdb),
           TEST(phases_out_of_order), TEST(short_and_vendor_cdbs_are_shown_as_they_were),
           TEST(each_failed_allocation_is_reported),
           TEST(past_the_limit_the_oldest_task_is_given_up),
