@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "analyzer/sense_wait.h"
@@ -39,12 +40,11 @@ scs_analyzer *scs_analyzer_new(const scs_analyzer_config *config, scs_event_fn o
         return NULL;
     }
     self->output = (sense_wait){on_event, context};
-    self->devices.profiles = self->built_in = scs_profiles_new();
     devices_init(&self->devices);
     self->rules = rules_new(&self->reporter, &self->devices);
     self->reporter = (reporter){
         .on_event = pass_on, .context = self, .initiator = SCS_UNKNOWN, .target = SCS_UNKNOWN};
-    if (!self->rules || !self->built_in) {
+    if (!self->rules) {
         scs_analyzer_free(self);
         return NULL;
     }
@@ -67,8 +67,21 @@ void scs_analyzer_free(scs_analyzer *analyzer)
     }
 }
 
+/* The built-in profiles are read only when no others were given. */
+static bool has_profiles(scs_analyzer *self)
+{
+    if (!self->devices.profiles) {
+        self->devices.profiles = self->built_in = scs_profiles_new();
+    }
+    return self->devices.profiles != NULL;
+}
+
 bool scs_analyzer_set_devices(scs_analyzer *analyzer, const char *text, char *error, size_t size)
 {
+    if (!has_profiles(analyzer)) {
+        snprintf(error, size, "%s", scs_status_text(SCS_NO_MEMORY));
+        return false;
+    }
     return devices_set(&analyzer->devices, text, error, size);
 }
 
@@ -103,7 +116,8 @@ static void finish_rules(scs_analyzer *self)
 
 scs_status scs_analyzer_feed(scs_analyzer *analyzer, const scs_record *record)
 {
-    analyzer->reporter.status = SCS_OK;
+    bool needs_profiles = scs_phase_is_transfer(record->phase);
+    analyzer->reporter.status = !needs_profiles || has_profiles(analyzer) ? SCS_OK : SCS_NO_MEMORY;
     analyzer->is_finished &= record->phase == SCS_PHASE_END;
     analyzer->end_ps = greater(analyzer->end_ps, record->time_ps + record->duration_ps);
     link_feed(&analyzer->link, record);

@@ -107,7 +107,7 @@ typedef struct {
 } device;
 
 typedef struct devices {
-    const scs_profiles *profiles;
+    const scs_profiles *profiles; /* or NULL */
     device targets[SCS_MAX_IDS];
 } devices;
 

@@ -50,7 +50,8 @@ void devices_fill(const devices *self, scs_command *command)
     const logical_unit *unit = &target->units[command->lun];
     command->device_type = unit->type;
     command->type_source = unit->source;
-    command->profile = scs_profiles_pick(self->profiles, &unit->profile, command);
+    command->profile =
+        self->profiles ? scs_profiles_pick(self->profiles, &unit->profile, command) : NULL;
     if (unit->source == SCS_TYPE_UNKNOWN || unit->source == SCS_TYPE_INFERRED) {
         int type = scs_profile_device_type(command->profile);
         if (type == SCS_UNKNOWN && is_reliable(command)) {
@@ -72,7 +73,9 @@ void devices_fill(const devices *self, scs_command *command)
 void identity_learn(const devices *self, logical_unit *unit, const scs_command *command,
                     const scs_request *request)
 {
-    scs_profiles_learn(self->profiles, &unit->profile, command);
+    if (self->profiles) {
+        scs_profiles_learn(self->profiles, &unit->profile, command);
+    }
     if (!is_reliable(command) || unit->source == SCS_TYPE_GIVEN) {
         return;
     }

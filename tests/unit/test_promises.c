@@ -10,6 +10,8 @@ enum { TARGET = 2, GOOD = 0x00, CHECK_CONDITION = 0x02, BUSY = 0x08 };
 #define READ "28 00 00000000 00 0008 00"
 #define TEST_UNIT_READY "00 00 00 00 00 00"
 
+static const uint8_t zeros[4096];
+
 static struct {
     rules *rules;
     reporter reporter;
@@ -69,6 +71,7 @@ static void phase(scs_phase kind, uint32_t length)
                          .time_ps = bus.now_ps,
                          .duration_ps = length * SCS_US,
                          .width = bus.width,
+                         .bytes = zeros,
                          .length = length,
                          .marks = marks,
                          .mark_count = length > 1 ? 2 : length};
@@ -96,6 +99,7 @@ static void begin_with(const char *identify, const char *cdb)
                                 .target = TARGET,
                                 .lun = bus.lun,
                                 .device_type = SCS_UNKNOWN,
+                                .name = "A COMMAND",
                                 .cdb = bus.cdb,
                                 .cdb_length = harness_hex(cdb, bus.cdb, sizeof bus.cdb),
                                 .agreement = bus.agreement};
@@ -116,7 +120,7 @@ static void move(bool in, uint32_t length)
     bus.command.first_data_ps = bus.command.first_data_ps ? bus.command.first_data_ps : bus.now_ps;
     phase(in ? SCS_PHASE_DATA_IN : SCS_PHASE_DATA_OUT, length);
     give((scs_event){SCS_EVENT_DATA,
-                     .data = &(scs_data){&bus.command, in, buffer->length, NULL, length}});
+                     .data = &(scs_data){&bus.command, in, buffer->length, zeros, length}});
     buffer->length += length;
 }
 
@@ -576,6 +580,8 @@ static void malformed_pages(void)
 
 static uint32_t block_size(void)
 {
+    bus.command.status = SCS_UNKNOWN;
+    bus.command.block_size = 0;
     devices_fill(&bus.devices, &bus.command);
     return bus.command.block_size;
 }
