@@ -5,32 +5,37 @@
 #include "formats/reader.h"
 #include "formats/scan.h"
 #include "io/ahead.h"
-#include "os/large.h"
 
 #define CHUNK_SIZE ((size_t)4 << 20) /* as sigrok writes them */
 
 typedef struct packed_piece packed_piece;
 
+/* What one thread needs to fetch its share of the entries. It is that thread's, until the end. */
 typedef struct {
-    /* The fetching thread's, until the end. */
     byte_stream *bytes;
     archive *zip;
     entry_reader *entry;
     char stem[ENTRY_NAME_SIZE];
     const archive_entry *current;
-    uint64_t chunk; /* the number of `current` */
-    uint64_t fetched, expected, entry_start;
+    uint64_t chunk;                /* the number of `current` */
+    unsigned stride;               /* to its next chunk */
+    uint64_t fetched, entry_start; /* in bytes, with the other threads' */
     char fault[200];
-    large_buffer stored; /* `room` bytes, or none */
-
     size_t unit_size;
-    size_t room; /* in a piece, in bytes */
-    uint64_t sample_limit;
+    size_t room;     /* in a piece, in bytes */
+    uint8_t *stored; /* `room` bytes, or NULL */
     ahead *pieces;
+} packed_share;
+
+typedef struct {
+    packed_share shares[AHEAD_MOST_THREADS];
+    unsigned turn;
+    uint64_t expected; /* bytes in all entries */
+    uint64_t sample_limit;
     scanner *scan;
     const packed_piece *piece;
-    size_t scanned; /* of the piece's samples */
-    uint64_t total_scanned;
+    size_t scanned, cut; /* in the piece: bytes, and the next cut */
+    uint64_t total;      /* samples, to the end of the piece */
 } packed;
 
 /*

@@ -42,7 +42,7 @@ void scanner_keep(scanner *self, uint64_t channels)
 
 const char *scan_path_name(scan_path path)
 {
-    static const char *const names[SCAN_PATH_COUNT] = {"portable", "AVX2", "AVX-512"};
+    static const char *const names[SCAN_PATH_COUNT] = {"portable", "AVX2", "AVX-512", "NEON"};
     return names[path];
 }
 
@@ -124,6 +124,11 @@ size_t scanner_scan_some(scanner *self, const uint8_t *samples, size_t *count, s
 size_t scanner_scan(scanner *self, const uint8_t *samples, size_t count, scs_change *changes)
 {
     return scanner_scan_some(self, samples, &count, changes, count);
+}
+
+void scanner_repeat(scanner *self, uint64_t count)
+{
+    self->position += count;
 }
 
 void scanner_skip(scanner *self, uint64_t count)

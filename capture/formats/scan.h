@@ -15,6 +15,8 @@ size_t scanner_scan(scanner *self, const uint8_t *samples, size_t count, scs_cha
 /* The same with room for only `room` changes, at least one. Sets *count to the samples used. */
 size_t scanner_scan_some(scanner *self, const uint8_t *samples, size_t *count, scs_change *changes,
                          size_t room);
+/* So many samples are the same as the last. */
+void scanner_repeat(scanner *self, uint64_t count);
 /* So many samples were lost. The next one is a change. */
 void scanner_skip(scanner *self, uint64_t count);
 /* The time of the next sample. */
@@ -23,7 +25,7 @@ uint64_t scanner_time_ps(const scanner *self);
 void scanner_keep(scanner *self, uint64_t channels);
 
 /* A scanner starts on the last of these that the CPU has. All give the same changes. */
-typedef enum { SCAN_PORTABLE, SCAN_AVX2, SCAN_AVX512, SCAN_PATH_COUNT } scan_path;
+typedef enum { SCAN_PORTABLE, SCAN_AVX2, SCAN_AVX512, SCAN_NEON, SCAN_PATH_COUNT } scan_path;
 
 const char *scan_path_name(scan_path path);
 /* For tests and the benchmark. False, and no change, if the CPU lacks the path. */

@@ -50,7 +50,7 @@ static size_t run_portable(const scan_shape *shape, const uint8_t *samples, uint
 /* From main memory, 512-bit loads were measured at half the speed of 256-bit ones (AMD EPYC). */
 #define LONG_IDLE 2048
 
-#define AVX2 __attribute__((target("avx2")))
+#define AVX2 __attribute__((target("avx2,bmi,popcnt")))
 #define AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vbmi,popcnt")))
 
 AVX2 static __m256i difference_avx2(const uint8_t *bytes, size_t distance)
@@ -79,6 +79,50 @@ AVX2 static size_t idle_avx2(const uint8_t *bytes, size_t length, size_t distanc
         }
     }
     return at;
+}
+
+/* Eight samples of up to four bytes, each spread over a lane. */
+AVX2 static __m256i load_eight(const uint8_t *samples, size_t unit, __m256i spread)
+{
+    return _mm256_shuffle_epi8(
+        _mm256_loadu2_m128i((const void *)(samples + 4 * unit), (const void *)samples), spread);
+}
+
+/* Marks the samples that differ, and then visits only those. */
+AVX2 static size_t run_avx2(const scan_shape *shape, const uint8_t *samples, uint64_t stamp,
+                            scs_change *changes)
+{
+    const scan_shape local = *shape;
+    const size_t unit = local.unit_size;
+    if (unit > 4) {
+        return run_portable(shape, samples, stamp, changes);
+    }
+    const int lane = (int)unit * 0x01010101;
+    const int first = 0x03020100;
+    const __m256i spread = _mm256_broadcastsi128_si256(
+        _mm_setr_epi32(first, first + lane, first + 2 * lane, first + 3 * lane));
+    const __m256i kept = _mm256_set1_epi32((int)local.kept);
+    uint64_t same = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < SCAN_RUN; i += 8) {
+        const uint8_t *eight = samples + i * unit;
+        __m256i difference = unit == 4 ? difference_avx2(eight, 4)
+                                       : _mm256_xor_si256(load_eight(eight, unit, spread),
+                                                          load_eight(eight - unit, unit, spread));
+        __m256i lanes = _mm256_cmpeq_epi32(difference & kept, _mm256_setzero_si256());
+        same |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(lanes)) << i;
+    }
+    /* Eight at a time, needed or not: the end of a loop over each would be a coin toss. */
+    uint64_t rest = ~same;
+    for (scs_change *next = changes; rest;) {
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++, next++, rest &= rest - 1) {
+            uint64_t place = _tzcnt_u64(rest);
+            next->time_ps = stamp + place * local.step;
+            next->levels = little_endian(samples + place * unit, 4) & local.kept;
+        }
+    }
+    return (size_t)__builtin_popcountll(~same);
 }
 
 AVX512 static __m512i difference_avx512(const uint8_t *bytes, size_t distance)
@@ -143,18 +187,47 @@ AVX512 static size_t run_avx512(const scan_shape *shape, const uint8_t *samples,
 }
 #endif
 
+#ifdef __aarch64__
+#include <arm_neon.h>
+
+static uint8x16_t difference_neon(const uint8_t *bytes, size_t distance)
+{
+    return veorq_u8(vld1q_u8(bytes), vld1q_u8(bytes - distance));
+}
+
+static size_t idle_neon(const uint8_t *bytes, size_t length, size_t distance)
+{
+    size_t at = 0;
+    for (; at + 64 <= length; at += 64) {
+        const uint8_t *block = bytes + at;
+        uint8x16_t any = difference_neon(block, distance) | difference_neon(block + 16, distance) |
+                         difference_neon(block + 32, distance) |
+                         difference_neon(block + 48, distance);
+        if (vmaxvq_u32(vreinterpretq_u32_u8(any))) {
+            break;
+        }
+    }
+    return at + idle_portable(bytes + at, length - at, distance);
+}
+#endif
+
 const scan_kernels *scan_kernels_of(scan_path path)
 {
     static const scan_kernels portable = {idle_portable, run_portable};
 #ifdef __x86_64__
-    static const scan_kernels avx2 = {idle_avx2, run_portable};
+    static const scan_kernels avx2 = {idle_avx2, run_avx2};
     static const scan_kernels avx512 = {idle_avx512, run_avx512};
-    if (path == SCAN_AVX2 && __builtin_cpu_supports("avx2")) {
+    if (path == SCAN_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) {
         return &avx2;
     }
     if (path == SCAN_AVX512 && __builtin_cpu_supports("avx512bw") &&
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vbmi")) {
         return &avx512;
+    }
+#elif defined __aarch64__
+    static const scan_kernels neon = {idle_neon, run_portable};
+    if (path == SCAN_NEON) {
+        return &neon;
     }
 #endif
     return path == SCAN_PORTABLE ? &portable : NULL;

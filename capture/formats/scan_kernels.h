@@ -4,7 +4,7 @@
 
 #include "formats/scan.h"
 
-#define SCAN_RUN 32      /* samples that one call of `run` looks at */
+#define SCAN_RUN 64      /* samples that one call of `run` looks at */
 #define SCAN_OVERREAD 64 /* bytes that it may read beyond them */
 
 typedef struct {

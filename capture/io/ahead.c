@@ -3,14 +3,13 @@
 #include "os/large.h"
 #include "os/thread.h"
 
-#define SLOTS 3
 #define CACHE_LINE 64
 
 struct ahead {
     ahead_fill fill;
     void *context;
     large_buffer memory;
-    size_t stride;
+    size_t stride, slots;
     bool wants_thread, has_thread;
     os_thread thread;
     os_monitor monitor;
@@ -18,9 +17,15 @@ struct ahead {
     bool ended, called_off;
 };
 
+unsigned ahead_thread_count(void)
+{
+    unsigned cores = os_cpu_count();
+    return cores < 2 ? 0 : cores < AHEAD_MOST_THREADS ? cores : AHEAD_MOST_THREADS;
+}
+
 static void *slot(const ahead *self, uint64_t number)
 {
-    return self->memory.bytes + number % SLOTS * self->stride;
+    return self->memory.bytes + number % self->slots * self->stride;
 }
 
 static void *work(void *context)
@@ -28,7 +33,7 @@ static void *work(void *context)
     ahead *self = context;
     os_lock(&self->monitor);
     while (!self->ended && !self->called_off) {
-        if (self->filled - self->released == SLOTS) {
+        if (self->filled - self->released == self->slots) {
             os_wait(&self->monitor, OS_FOREVER);
             continue;
         }
@@ -50,7 +55,7 @@ void ahead_start(ahead *self)
     self->wants_thread = false;
 }
 
-ahead *ahead_new(size_t buffer_size, bool threaded, ahead_fill fill, void *context)
+ahead *ahead_new(size_t buffer_size, unsigned slots, ahead_fill fill, void *context)
 {
     ahead *self = calloc(1, sizeof *self);
     if (!self) {
@@ -58,14 +63,10 @@ ahead *ahead_new(size_t buffer_size, bool threaded, ahead_fill fill, void *conte
     }
     self->fill = fill;
     self->context = context;
-    self->wants_thread = threaded;
+    self->wants_thread = slots != 0;
+    self->slots = slots ? slots : 1;
     self->stride = (buffer_size / CACHE_LINE + 1) * CACHE_LINE;
-    /* Without a thread the file is small, and would use little of a huge page. */
-    if (threaded) {
-        self->memory = large_allocate(self->stride * SLOTS);
-    } else {
-        self->memory.bytes = self->memory.allocation = malloc(self->stride);
-    }
+    self->memory = large_allocate(self->stride * self->slots);
     if (!self->memory.bytes) {
         free(self);
         return NULL;

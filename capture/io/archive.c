@@ -16,6 +16,7 @@
 #include "os/thread.h"
 
 #define MAX_DIRECTORY_SIZE (8 << 20)
+#define MOSTLY_IDLE 48 /* an entry that shrank by this factor */
 
 struct archive {
     int descriptor;
@@ -263,7 +264,7 @@ static void close_stored(archive *self, zip_file_t *file)
     os_unlock(&self->lock);
 }
 
-bool archive_read_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room)
+static bool read_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room)
 {
     size_t size = (size_t)entry->stored_size;
     if (entry->method != ZIP_METHOD_DEFLATE || entry->encrypted || entry->unfinished ||
@@ -282,8 +283,20 @@ bool archive_read_whole(archive *self, const archive_entry *entry, uint8_t *stor
     return whole;
 }
 
-bool archive_inflate_whole(const archive_entry *entry, const uint8_t *stored, uint8_t *out)
+bool archive_inflate_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room,
+                           size_t unit, uint8_t *out, squeezed *result)
 {
+    if (!read_whole(self, entry, stored, room)) {
+        return false;
+    }
+    if (entry->size / MOSTLY_IDLE > entry->stored_size &&
+        squeeze_inflate(stored, (size_t)entry->stored_size, (size_t)entry->size, unit, out,
+                        result) &&
+        squeeze_crc(out, result, unit) == entry->crc) {
+        return true;
+    }
+    result->length = (size_t)entry->size;
+    result->count = 0;
     struct libdeflate_decompressor *inflater = libdeflate_alloc_decompressor();
     bool whole =
         inflater && libdeflate_deflate_decompress(inflater, stored, (size_t)entry->stored_size, out,

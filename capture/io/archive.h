@@ -6,6 +6,7 @@
 #define IO_ARCHIVE_H
 
 #include "io/bytes.h"
+#include "io/squeeze.h"
 
 #define ENTRY_NAME_SIZE 40
 
@@ -35,11 +36,12 @@ const char *archive_fault(const archive *self);
 /*
  * Several threads may read from an archive, each with entry readers of its own.
  *
- * An entry inflates faster with libdeflate, which needs it whole. These two are false if its stored
- * bytes exceed `room`, and if it is damaged: an entry_reader then reads what there is.
+ * An entry inflates faster whole, and its idle stretches may be left out: see squeeze.h. This is
+ * false if its stored bytes exceed `room`, and if it is damaged: an entry_reader then reads what
+ * there is. `out` has room for the entry's size.
  */
-bool archive_read_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room);
-bool archive_inflate_whole(const archive_entry *entry, const uint8_t *stored, uint8_t *out);
+bool archive_inflate_whole(archive *self, const archive_entry *entry, uint8_t *stored, size_t room,
+                           size_t unit, uint8_t *out, squeezed *result);
 
 typedef struct entry_reader entry_reader;
 

@@ -2,6 +2,7 @@
 #ifndef IO_DECIMAL_H
 #define IO_DECIMAL_H
 
+#include "io/little_endian.h"
 #include "io/text.h"
 
 /* A time on any origin: picoseconds alone would not reach the present date. */
@@ -28,6 +29,22 @@ uint64_t decimal_rate(span text);
 static inline bool is_digit(char c)
 {
     return c >= '0' && c <= '9';
+}
+
+/* Appends to *value the digits that eight readable bytes begin with. Returns how many. */
+static inline unsigned decimal_append_digits(const char *at, uint64_t *value)
+{
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    uint64_t digits = little_endian((const uint8_t *)at, 8) ^ ones * '0';
+    uint64_t others = (digits | (digits + ones * 6)) & ones * 0xf0;
+    unsigned count = others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+    digits = count ? digits << (64 - 8 * count) : 0;
+    digits = (digits * 10 + (digits >> 8)) & UINT64_C(0x00ff00ff00ff00ff);
+    digits = (digits * 100 + (digits >> 16)) & UINT64_C(0x0000ffff0000ffff);
+    static const uint32_t scales[] = {1,      10,      100,      1000,     10000,
+                                      100000, 1000000, 10000000, 100000000};
+    *value = *value * scales[count] + (uint32_t)(digits * 10000 + (digits >> 32));
+    return count;
 }
 
 #endif

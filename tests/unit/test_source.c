@@ -136,7 +136,7 @@ static bool is_start_of(const result *part, const result *whole)
 static bool can_tell_a_cut(const seed *file)
 {
     return file->bytes[0] == 0x1f || !strcmp(file->format, "sr") || !strcmp(file->format, "dsl") ||
-           !strcmp(file->format, "saleae");
+           !strcmp(file->format, "sal") || !strcmp(file->format, "saleae");
 }
 
 static void a_file_cut_anywhere_gives_its_start(void)

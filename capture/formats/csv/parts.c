@@ -40,7 +40,7 @@ static bool is_row(span line, char separator)
         instant time;
         if (csv_parse_level(field) != CSV_NOT_A_LEVEL) {
             levels++;
-        } else if (csv_parse_time(field, 0, &time)) {
+        } else if (csv_parse_time(field, 0, &time) || span_starts(field, "0x")) {
             numbers++;
         } else if (span_length(field)) {
             starts_with_word |= !levels && !numbers;

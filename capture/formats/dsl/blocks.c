@@ -7,22 +7,11 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-
-#include "os/large.h"
 
 #define BLOCK_SIZE ((size_t)2 << 20) /* as DSView writes them */
 #define MAX_QUIET_STORED (128 << 10)
-#define MAX_FLAT_STORED (16 << 10)
-
-/*
- * Many blocks are all zeros or all ones. Once one has been inflated, the others are known by being
- * stored as the same bytes.
- */
-typedef struct {
-    const archive_entry *entry;
-    uint8_t stored[MAX_FLAT_STORED];
-} flat_block;
 
 struct dsl_blocks {
     dsl_extent extent;
@@ -33,10 +22,10 @@ struct dsl_blocks {
     bool is_busy;                    /* a whole block has had more edges than a slice holds */
     const archive_entry *entries[SCS_MAX_CHANNELS];
     entry_reader *streams[SCS_MAX_CHANNELS];
-    large_buffer plane;
     char fault[200];
-    flat_block flat[2];
+    squeezed shape; /* of `plane` */
     uint8_t stored[MAX_QUIET_STORED];
+    uint8_t plane[BLOCK_SIZE];
 };
 
 const archive_entry *dsl_find_block(const archive *zip, unsigned channel, uint64_t block)
@@ -53,11 +42,6 @@ dsl_blocks *dsl_blocks_new(const dsl_extent *extent, unsigned share, unsigned sh
     self->extent = *extent;
     self->share = share;
     self->shares = shares;
-    self->plane = large_allocate(BLOCK_SIZE);
-    if (!self->plane.bytes) {
-        dsl_blocks_free(self);
-        return NULL;
-    }
     return self;
 }
 
@@ -67,7 +51,6 @@ void dsl_blocks_free(dsl_blocks *self)
         for (size_t channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
             entry_reader_free(self->streams[channel]);
         }
-        free(self->plane.allocation);
         free(self);
     }
 }
@@ -111,36 +94,15 @@ static bool find_own_block(dsl_blocks *self)
     return false;
 }
 
-static bool is_flat(const dsl_blocks *self, const archive_entry *entry, const flat_block *flat)
-{
-    return flat->entry && entry->crc == flat->entry->crc && entry->size == flat->entry->size &&
-           entry->stored_size == flat->entry->stored_size &&
-           memcmp(self->stored, flat->stored, (size_t)entry->stored_size) == 0;
-}
-
 static bool add_whole_plane(dsl_blocks *self, unsigned channel, plane_slice *slice)
 {
     const archive_entry *entry = self->entries[channel];
     if (entry->size != self->block_size ||
-        !archive_read_whole(self->extent.zip, entry, self->stored, sizeof self->stored)) {
+        !archive_inflate_whole(self->extent.zip, entry, self->stored, sizeof self->stored,
+                               PLANE_WORD, self->plane, &self->shape)) {
         return false;
     }
-    for (uint64_t level = 0; level < 2; level++) {
-        if (is_flat(self, entry, &self->flat[level])) {
-            slice->levels |= level << channel;
-            return true;
-        }
-    }
-    if (!archive_inflate_whole(entry, self->stored, self->plane.bytes)) {
-        return false;
-    }
-    self->is_busy = !planes_add(slice, channel, self->plane.bytes, (size_t)entry->size);
-    if (!self->is_busy && !(slice->moving & SCS_BIT(channel)) &&
-        entry->stored_size <= MAX_FLAT_STORED) {
-        flat_block *flat = &self->flat[slice->levels >> channel & 1];
-        flat->entry = entry;
-        memcpy(flat->stored, self->stored, (size_t)entry->stored_size);
-    }
+    self->is_busy = !planes_add(slice, channel, self->plane, &self->shape);
     return !self->is_busy;
 }
 
@@ -195,13 +157,15 @@ static size_t inflate_part(dsl_blocks *self, plane_slice *slice)
     for (uint64_t rest = self->extent.channels; rest && size;) {
         unsigned channel = take_lowest(&rest);
         /* Asking for more than is left has the entry's CRC checked. */
-        size_t got = entry_read(self->streams[channel], self->plane.bytes, size + (size == left));
+        size_t got = entry_read(self->streams[channel], self->plane, size + (size == left));
         if (got != size || entry_fault(self->streams[channel])) {
             describe_fault(self, channel, block_start);
         }
         size = got < size ? got : size;
         if (size) {
-            planes_add(slice, channel, self->plane.bytes, size);
+            self->shape.length = size;
+            self->shape.count = 0;
+            planes_add(slice, channel, self->plane, &self->shape);
         }
     }
     return size;

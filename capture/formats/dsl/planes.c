@@ -13,30 +13,58 @@ void planes_clear(plane_slice *slice, uint64_t first_sample)
     slice->levels = slice->moving = 0;
 }
 
-bool planes_add(plane_slice *slice, unsigned channel, uint8_t *plane, size_t length)
+/* Lists the edges in so many words, the first of which is `number`. False if they do not fit. */
+static bool add_words(plane_slice *slice, const uint8_t *bytes, size_t words, size_t number,
+                      uint64_t *level, size_t *listed)
 {
     const scan_kernels *kernels = scan_best_kernels();
-    memset(plane + length, plane[length - 1] >> 7 ? 0xff : 0, -length % 8);
-    size_t words = (length + 7) / 8;
-    size_t used = slice->used;
-    uint64_t before = plane[0] & 1;
-    slice->levels |= before << channel;
+    uint64_t before = *level;
+    size_t used = *listed;
     for (size_t word = 0, quiet = 0; word < words; word++) {
         if (used + 2 > SLICE_WORDS) {
             return false;
         }
-        uint64_t bits = little_endian(plane + 8 * word, 8);
+        uint64_t bits = little_endian(bytes + 8 * word, 8);
         uint64_t edges = bits ^ (bits << 1 | before);
         before = bits >> 63;
-        slice->words[used] = (edge_word){(uint32_t)word, edges};
+        slice->words[used] = (edge_word){(uint32_t)(number + word), edges};
         used += edges != 0;
         quiet = edges ? 0 : quiet + 1;
         if (quiet == QUIET_WORDS) {
             /* Comparing with the line before keeps both loads aligned. */
             word +=
-                kernels->idle(plane + 8 * (word + 1), 8 * (words - word - 1), 8 * QUIET_WORDS) / 8;
+                kernels->idle(bytes + 8 * (word + 1), 8 * (words - word - 1), 8 * QUIET_WORDS) / 8;
             quiet = 0;
         }
+    }
+    *level = before;
+    *listed = used;
+    return true;
+}
+
+bool planes_add(plane_slice *slice, unsigned channel, uint8_t *plane, const squeezed *shape)
+{
+    size_t length = shape->length;
+    memset(plane + length, plane[length - 1] >> 7 ? 0xff : 0, -length % 8);
+    size_t used = slice->used;
+    uint64_t level = plane[0] & 1;
+    slice->levels |= level << channel;
+    for (size_t i = 0, start = 0, number = 0; i <= shape->count; i++) {
+        squeeze_cut cut = i < shape->count ? shape->cuts[i] : (squeeze_cut){(uint32_t)length + 7};
+        size_t words = (cut.at - start) / 8;
+        if (!add_words(slice, plane + start, words, number, &level, &used)) {
+            return false;
+        }
+        number += words;
+        /* What repeats may be a clock. */
+        const uint8_t *last = plane + start + 8 * words - 8;
+        for (size_t k = 0; k < cut.length / 8 && little_endian(last, 8) != -level; k++) {
+            if (!add_words(slice, last, 1, number + k, &level, &used)) {
+                return false;
+            }
+        }
+        number += cut.length / 8;
+        start = cut.at;
     }
     if (used > slice->used) {
         slice->words[used++].word = NO_WORD;

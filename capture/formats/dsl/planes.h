@@ -2,7 +2,10 @@
 #ifndef FORMATS_PLANES_H
 #define FORMATS_PLANES_H
 
+#include "io/squeeze.h"
 #include "io/timebase.h"
+
+#define PLANE_WORD 8 /* bytes */
 
 /* The edges among 64 samples of a channel. */
 typedef struct __attribute__((packed, aligned(4))) {
@@ -27,10 +30,10 @@ typedef struct {
 
 void planes_clear(plane_slice *slice, uint64_t first_sample);
 /*
- * Adds a channel's `length` bytes, at least one, which it pads in place to a multiple of 8. False
+ * Adds a channel's bytes, at least one, which it pads in place to a multiple of 8. False
  * if the slice is full.
  */
-bool planes_add(plane_slice *slice, unsigned channel, uint8_t *plane, size_t length);
+bool planes_add(plane_slice *slice, unsigned channel, uint8_t *plane, const squeezed *shape);
 
 typedef struct {
     timebase base;

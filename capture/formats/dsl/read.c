@@ -9,7 +9,6 @@
 #include "formats/session.h"
 #include "scsiscope/wiring.h"
 
-#define MOST_THREADS 2
 #define WORTH_A_THREAD (1 << 24) /* samples: more than one block */
 
 typedef struct {
@@ -17,8 +16,8 @@ typedef struct {
     dsl_extent extent;
     /* The threads take turns with the blocks. */
     unsigned threads, turn;
-    dsl_blocks *blocks[MOST_THREADS]; /* each its thread's, until the end */
-    ahead *slices[MOST_THREADS];
+    dsl_blocks *blocks[AHEAD_MOST_THREADS]; /* each its thread's, until the end */
+    ahead *slices[AHEAD_MOST_THREADS];
     plane_scanner scan;
     uint64_t samples_taken;
 } dsl;
@@ -101,12 +100,12 @@ static bool open_planes(reader *in, dsl *self, const session *stated, uint64_t s
         return reader_fail(in, PAST_TIME_LIMIT);
     }
     self->scan.base = timebase_of(sample_rate);
-    bool threaded = extent->samples > WORTH_A_THREAD;
-    self->threads = threaded ? MOST_THREADS : 1;
+    unsigned threads = extent->samples > WORTH_A_THREAD ? ahead_thread_count() : 0;
+    self->threads = threads ? threads : 1;
     for (unsigned i = 0; i < self->threads; i++) {
         self->blocks[i] = dsl_blocks_new(extent, i, self->threads);
         self->slices[i] =
-            ahead_new(sizeof(plane_slice), threaded, dsl_blocks_fill, self->blocks[i]);
+            ahead_new(sizeof(plane_slice), threads ? 2 : 0, dsl_blocks_fill, self->blocks[i]);
         if (!self->blocks[i] || !self->slices[i]) {
             return reader_out_of_memory(in);
         }

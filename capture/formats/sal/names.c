@@ -110,14 +110,16 @@ static const char *read_names(reader *in, entry_reader *from, document *json)
                                                     : "does not list the channels";
 }
 
-void sal_name_channels(reader *in)
+bool sal_name_channels(reader *in)
 {
     document *json = malloc(sizeof *json);
     entry_reader *from = entry_reader_new(in->zip);
-    const char *fault = json && from ? read_names(in, from, json) : "finds no memory";
+    bool has_memory = json && from;
+    const char *fault = has_memory ? read_names(in, from, json) : NULL;
     if (fault) {
         reader_note(in, "the channels have no names: the entry meta.json %s", fault);
     }
     entry_reader_free(from);
     free(json);
+    return has_memory;
 }

@@ -4,7 +4,8 @@
 
 #include "formats/reader.h"
 
-/* Renames the channels that the reader has. Where it cannot, a note says so. */
-void sal_name_channels(reader *in);
+/* Renames the channels that the reader has. Where it cannot, a note says so. False if out of
+ * memory. */
+bool sal_name_channels(reader *in);
 
 #endif

@@ -92,8 +92,7 @@ static bool sal_open(reader *in, void *state)
         reader_note(in, "the channels are of version %" PRIu64 ": they are read as version %d",
                     model->version, SAL_NEWEST_SEEN);
     }
-    sal_name_channels(in);
-    return true;
+    return sal_name_channels(in) || reader_out_of_memory(in);
 }
 
 /* A damaged channel ends the capture for all. */

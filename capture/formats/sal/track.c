@@ -49,7 +49,7 @@ static bool take_runs(sal_track *self, uint64_t size)
         self->runs = malloc(self->room);
     }
     if (!self->runs) {
-        return fail(self, "finds no memory");
+        return fail(self, "cannot be read: out of memory");
     }
     self->at = self->runs;
     self->stop = self->runs + entry_read(self->entry, self->runs, (size_t)size);

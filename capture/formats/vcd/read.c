@@ -28,8 +28,9 @@ typedef struct {
     uint64_t origin, ticks;
     bool has_origin;
     uint64_t time_ps;
-    states now; /* an x leaves a channel as it was */
-    states given;
+    states now;   /* an x leaves a channel as it was */
+    states given; /* in the first batch */
+    uint64_t given_levels;
     bool has_values, has_given;
     bool ends_in_value;  /* so far */
     uint64_t pulled_low; /* the channels of type tri0 */
@@ -187,7 +188,7 @@ static size_t give(reader *in, vcd *self, size_t count)
 {
     uint64_t levels = levels_of(self, &self->now);
     bool differs = self->is_first ? memcmp(&self->now, &self->given, sizeof self->now) != 0
-                                  : (levels ^ levels_of(self, &self->given)) & in->kept;
+                                  : (levels ^ self->given_levels) & in->kept;
     if (!self->has_values || (self->has_given && !differs)) {
         return 0;
     }
@@ -196,6 +197,7 @@ static size_t give(reader *in, vcd *self, size_t count)
     }
     in->batch[count] = (scs_change){self->has_given ? self->time_ps : 0, levels};
     self->given = self->now;
+    self->given_levels = levels;
     self->has_given = true;
     return 1;
 }
@@ -230,28 +232,68 @@ static bool take_word(reader *in, vcd *self, span word, size_t *count)
     }
 }
 
-/* Most words of most files are like "1!". */
-static void take_plain_values(vcd *self)
+/* Most words of most files are like "1!". Returns the blank after the last. */
+static inline const char *take_plain_values(const vcd *self, const char *at, uint64_t *high,
+                                            uint64_t *set, uint64_t *lines)
 {
-    const char *at = self->words.rest.start;
-    uint64_t lines = 0;
-    uint64_t high = self->now.high;
-    uint64_t set = 0;
-    for (; self->words.rest.end - at > 3 && (at[1] | 1) == '1' && (at[3] == '\n' || at[3] == ' ');
-         at += 3) {
+    for (const char *end = self->words.rest.end - 3;
+         at < end && (at[1] | 1) == '1' && (at[3] == '\n' || at[3] == ' '); at += 3) {
         uint64_t channel = self->by_letter[(uint8_t)at[2]];
         if (!channel) {
             break;
         }
+        *lines += at[0] == '\n';
+        *high = (*high & ~channel) | (channel & -(uint64_t)(at[1] & 1));
+        *set |= channel;
+    }
+    return at;
+}
+
+/* Takes such values and ordinary times, and leaves all else to take_word(). Returns the new count.
+ */
+static size_t take_plain_words(reader *in, vcd *self, size_t count)
+{
+    const char *at = self->words.rest.start;
+    const uint64_t tick_ps = self->header.tick_fs / 1000;
+    const bool takes_times =
+        !self->is_first && self->has_origin && self->header.tick_fs % 1000 == 0;
+    const uint64_t kept = in->kept;
+    const uint64_t floating = self->floats_high & ~self->now.low;
+    uint64_t given = self->given_levels;
+    uint64_t high = self->now.high;
+    uint64_t set = 0;
+    uint64_t lines = 0;
+    while (self->words.rest.end - at > 3) {
+        const char *start = at;
+        at = take_plain_values(self, at, &high, &set, &lines);
+        self->ends_in_value |= at != start;
+        if (!takes_times || self->words.rest.end - at <= 3 || at[1] != '#' || count + 2 >= BATCH) {
+            break;
+        }
+        uint64_t ticks = 0;
+        unsigned digits = decimal_append_digits(at + 2, &ticks);
+        digits += digits == 8 ? decimal_append_digits(at + 10, &ticks) : 0;
+        if (!vcd_is_blank(at[2 + digits]) || ticks <= self->ticks ||
+            ticks - self->origin > self->max_ticks) {
+            break;
+        }
+        uint64_t levels = high | (floating & ~set);
+        in->batch[count] = (scs_change){self->time_ps, levels};
+        bool differs = (levels ^ given) & kept;
+        count += differs;
+        given = differs ? levels : given;
+        self->ticks = ticks;
+        self->time_ps = (ticks - self->origin) * tick_ps;
+        self->ends_in_value = false;
         lines += at[0] == '\n';
-        high = (high & ~channel) | (channel & -(uint64_t)(at[1] & 1));
-        set |= channel;
+        at += 2 + digits;
     }
     self->words.rest.start = at;
     self->words.line += lines;
+    self->given_levels = given;
     self->now = (states){(self->now.low | set) & ~high, high, self->now.floating & ~set};
     self->has_values |= set != 0;
-    self->ends_in_value |= set != 0;
+    return count;
 }
 
 /* Programs end each line, so a last value without a line end is most likely where a copy stopped.
@@ -271,7 +313,7 @@ static size_t read_batch(reader *in, vcd *self)
 {
     size_t count = 0;
     while (count < BATCH - 1) {
-        take_plain_values(self);
+        count = take_plain_words(in, self, count);
         span word = vcd_word(&self->words);
         if (!span_length(word)) {
             check_end(in, self);
@@ -312,6 +354,7 @@ static bool released_is_high(const reader *in, const vcd *self, size_t count)
 static size_t settle_first_batch(reader *in, vcd *self, size_t count)
 {
     self->floats_high = released_is_high(in, self, count) ? in->kept & ~self->pulled_low : 0;
+    self->given_levels = levels_of(self, &self->given);
     uint64_t floated = 0;
     uint64_t later = self->floats_high;
     for (size_t i = count; i-- > 0;) {
