@@ -4,16 +4,20 @@
 
 /* Between the 6.25 ns of paced transfers and the 12.5 ns of the fastest others. */
 #define PACED_BELOW_PS (9 * SCS_NS)
+/* A longer REQ says no more about what would be too short for one. */
+#define LONG_PULSE_PS (150 * SCS_NS)
 enum { SURVEY_WINDOW = 8 };
 
 /* The words at one kind of strobe edge. */
 typedef struct {
     uint64_t first[SPI_L_Q_SIZE + CRC_SIZE];
     size_t count;
-    uint64_t ever_asserted;
+    size_t upper_used[2]; /* words with a line asserted in byte 1; in byte 2 or 3 */
     size_t bad_parity;
     uint64_t window_ps;
     uint64_t shortest_window_ps;
+    uint64_t last_ps;
+    uint64_t shortest_ps;
 } reading;
 
 typedef struct {
@@ -41,21 +45,67 @@ static void read_word(reading *self, const scs_change *change)
         }
         self->window_ps = change->time_ps;
     }
+    uint64_t apart_ps = change->time_ps - self->last_ps;
+    self->shortest_ps =
+        self->count < 2 ? apart_ps * self->count : lesser(self->shortest_ps, apart_ps);
+    self->last_ps = change->time_ps;
     self->count++;
-    self->ever_asserted |= change->levels;
-    self->bad_parity += !byte_parity_good(change->levels, 0);
+    self->upper_used[0] += (change->levels & lines_of_byte(1)) != 0;
+    self->upper_used[1] += (change->levels & (lines_of_byte(2) | lines_of_byte(3))) != 0;
+    self->bad_parity += bad_bytes(change->levels) & 1;
 }
 
-static survey take_survey(const scs_bus *bus)
+/* 0 if there is only one word. */
+static uint64_t period_of(const reading *words)
+{
+    return words->shortest_window_ps ? words->shortest_window_ps / SURVEY_WINDOW
+                                     : words->shortest_ps;
+}
+
+/* A quarter of the pulse in which REQ spends most of its asserted time. */
+static uint64_t noise_limit(const view *changes)
+{
+    uint64_t sum = 0;
+    uint64_t squares = 0;
+    uint64_t asserted_ps = changes->at->time_ps;
+    for (const scs_change *at = changes->at + 1; at < changes->end; at++) {
+        if (at->levels & ~at[-1].levels & REQ) {
+            asserted_ps = at->time_ps;
+        } else if (at[-1].levels & ~at->levels & REQ) {
+            uint64_t width_ps = lesser(at->time_ps - asserted_ps, LONG_PULSE_PS);
+            sum += width_ps;
+            squares += width_ps * width_ps;
+        }
+    }
+    return squares / greater(sum, 1) / 4;
+}
+
+static scs_change without_noise(const view *changes, const scs_change *at, uint64_t before,
+                                uint64_t noise_ps)
+{
+    scs_change change = *at;
+    for (uint64_t line = REQ; line <= ACK; line <<= 1) {
+        if (((at->levels ^ before) & line) &&
+            next_edge(&(view){at, changes->end}, at, line, noise_ps)) {
+            change.levels ^= line;
+        }
+    }
+    return change;
+}
+
+static survey take_survey(const scs_bus *bus, const view *changes)
 {
     const transfer *phase = &bus->transfer;
     uint64_t clock =
         !bus_has(bus, ACK) || (scs_phase_is_in(phase->phase) && bus_has(bus, REQ)) ? REQ : ACK;
     survey seen = {0};
-    uint64_t before = phase->lines;
+    uint64_t before = phase->last.levels;
+    uint64_t noise_ps = noise_limit(changes);
     uint64_t req_ps = phase->start_ps;
     bool acknowledged = false;
-    for (const scs_change *at = bus->held; at < bus->held + phase->held_count; at++) {
+    for (const scs_change *raw = changes->at; raw < changes->end; raw++) {
+        const scs_change change = without_noise(changes, raw, before, noise_ps);
+        const scs_change *at = &change;
         uint64_t asserted = at->levels & ~before;
         if ((at->levels ^ before) & clock) {
             read_word(&seen.twice, at);
@@ -94,7 +144,7 @@ static bool looks_synchronous(const scs_bus *bus, const survey *seen, bool whole
         return true;
     }
     if (seen->ack_pulses == 0 || seen->free_running == 0) {
-        return false;
+        return seen->ack_pulses == 0 && seen->req_pulses > 1 && !whole && bus_has(bus, ACK);
     }
     /*
      * An ACK that lags by whole periods looks interlocked, but for the first REQ. A glitch on REQ
@@ -107,11 +157,10 @@ static bool looks_synchronous(const scs_bus *bus, const survey *seen, bool whole
 }
 
 /* Nobody drives the upper lines in a narrow transfer; in a wide one, even zero has a parity bit. */
-static uint8_t width_seen(const reading *words)
+static uint8_t width_seen(const scs_bus *bus, const reading *words)
 {
-    return words->ever_asserted & lines_of_width(4) & ~lines_of_width(2)   ? 4
-           : words->ever_asserted & lines_of_width(2) & ~lines_of_width(1) ? 2
-                                                                           : 1;
+    size_t noise = bus_has(bus, P1) ? words->count / 4 : 0;
+    return words->upper_used[1] > noise ? 4 : words->upper_used[0] > noise ? 2 : 1;
 }
 
 static bool begins_with_l_q(const reading *words, unsigned width, size_t size)
@@ -157,8 +206,8 @@ static void infer_timing(const scs_bus *bus, const survey *seen, const transfer_
     bool shared_code = bus->transfer.phase >= SCS_PHASE_DT_DATA_OUT;
     if (shared_code && looks_double_edged(bus, seen, earlier, mode->width)) {
         mode->width = 2;
-        mode->period_ps = seen->twice.shortest_window_ps / SURVEY_WINDOW;
-        bool paced = mode->period_ps != 0 && mode->period_ps < PACED_BELOW_PS;
+        mode->period_ps = period_of(&seen->twice);
+        bool paced = seen->twice.shortest_window_ps != 0 && mode->period_ps < PACED_BELOW_PS;
         mode->clocking = paced ? SCS_CLOCK_PACED : SCS_CLOCK_DT;
         bool units = paced || begins_with_ratified_l_q(&seen->twice) ||
                      (earlier->clocking >= SCS_CLOCK_DT && !earlier->has_groups);
@@ -167,18 +216,18 @@ static void infer_timing(const scs_bus *bus, const survey *seen, const transfer_
     }
     mode->is_draft = shared_code;
     mode->has_groups = false;
-    mode->period_ps = seen->single.shortest_window_ps / SURVEY_WINDOW;
+    mode->period_ps = period_of(&seen->single);
     mode->clocking = looks_synchronous(bus, seen, whole) ? SCS_CLOCK_SYNC : SCS_CLOCK_ASYNC;
 }
 
-void infer_mode(scs_bus *bus, bool whole, transfer_mode *mode)
+void infer_mode(scs_bus *bus, const view *changes, bool whole, transfer_mode *mode)
 {
     const scs_agreement *agreement = &bus->transfer.agreement;
-    transfer_mode *earlier = &bus->inferred[id_slot(bus->initiator)][id_slot(bus->target)];
-    survey seen = take_survey(bus);
+    transfer_mode *earlier = &bus->history.inferred[id_slot(bus->initiator)][id_slot(bus->target)];
+    survey seen = take_survey(bus, changes);
     if (!agreement->width_known) {
         /* Without a parity line, a wide phase whose upper bytes are all zero looks narrow. */
-        uint8_t width = width_seen(&seen.single);
+        uint8_t width = width_seen(bus, &seen.single);
         mode->width = bus_has(bus, P1) ? width : (uint8_t)greater(width, earlier->width);
     }
     if (!agreement->timing_known) {

@@ -1,20 +1,26 @@
 /*
- * The parts of the bus layer, in the order in which a change passes through them:
- *   bus.c         removes glitches from the slow control lines
- *   connection.c  bus free, arbitration, selection and reset
- *   transfer.c    begins and ends information transfer phases
- *   infer.c       finds width and clocking when no negotiation was seen
- *   strobes.c     reads a word at each REQ/ACK handshake; paced.c does so for paced transfers
- *   records.c     turns the words into records
- *   checks.c      judges parity and timing; report.c gives the findings
+ * The bus layer. A change passes through these parts:
+ *   bus.c         keeps the changes that must wait for those after them
+ *   filter.c      removes glitches from the slow control lines
+ *   connection.c  bus free, arbitration, selection and reset; power.c sees the power go and come
+ *   transfer.c    begins and ends information transfer phases; infer.c finds an unagreed mode
+ *   reader.c      takes a phase's changes one by one, and spikes.c tells strobes from noise
+ *   async.c, sync.c, paced.c  read the words; burst.c does so in bulk while nothing is off
+ *   records.c     turns the words into records, with words.c, parity.c and crc_choice.c
+ * The devices are judged by delays.c, timing.c, checks.c and stalls.c, and the recording by
+ * probes.c and sampling.c. Since a fault of the recording may show only later, review.c holds the
+ * records back, marks those that a diagnosis touches and drops the accusations that it explains.
  */
 #ifndef BUS_INTERNAL_H
 #define BUS_INTERNAL_H
 
-#include "base/bytes.h"
+#include "bus/gather.h"
+#include "bus/phase.h"
+#include "bus/recording.h"
+#include "bus/view.h"
 #include "protocol/framer.h"
 #include "protocol/line_sets.h"
-#include "protocol/negotiator.h"
+#include "protocol/packed.h"
 #include "scsiscope/bus.h"
 
 #define BSY SCS_BIT(SCS_BSY)
@@ -31,105 +37,15 @@
 #define P_CRCA SCS_BIT(SCS_DBP)
 #define P1 SCS_BIT(SCS_DBP1)
 #define SLOW_LINES (BSY | SEL | ATN | RST | PHASE_LINES)
+#define DATA_BUS (SCS_DATA_LINES | SCS_PARITY_LINES)
 
-enum {
-    LOOKAHEAD = 2048,          /* changes searched for the end of a glitch */
-    INFERENCE_CHANGES = 16384, /* of a phase, held back to infer its mode */
-    LANE_WORDS = 16384,        /* transfers in one record */
-    LANE_SLACK = 64,           /* how far the Q cable may be from the P cable */
-    CRCA_RING = 4096,
-    PERIOD_WINDOW = 16 /* transfers over which a period is measured */
-};
+#define BUS_SETTLE_DELAY_PS (400 * SCS_NS)
+#define BUS_CLEAR_DELAY_PS (800 * SCS_NS)
+#define CABLE_SKEW_PS (10 * SCS_NS)
+/* A released line is false within this, even with poor termination. */
+#define RELEASE_PS (150 * SCS_NS)
 
-typedef struct {
-    uint8_t width;
-    scs_clocking clocking;
-    bool has_groups; /* P_CRCA marks pad and pCRC */
-    bool is_draft;   /* when inferred */
-    bool inferred;
-    uint64_t period_ps; /* when inferred */
-} transfer_mode;
-
-/* REQ or ACK during one phase. */
-typedef struct {
-    uint64_t line;
-    uint64_t edge_ps;   /* its last edge */
-    uint64_t count;     /* edges that stand for a transfer */
-    uint64_t window_ps; /* when the count was last a multiple of PERIOD_WINDOW */
-    uint64_t window_count;
-    uint64_t shortest_window_ps;
-    uint64_t thin_pulses; /* one sample long */
-    uint32_t glitches;
-} strobe;
-
-/* A REQ and ACK with the data lines that they clock: the P cable's, or the Q cable's. */
-typedef struct {
-    strobe req;
-    strobe ack;
-    uint64_t data_lines;
-    uint64_t data_change_ps;
-    uint64_t shortest_setup_ps;
-    int64_t most_outstanding;
-    uint64_t earlier_setup_ps; /* these two before the last edge, which may prove a glitch */
-    int64_t earlier_outstanding;
-    uint64_t glitch_ps; /* the first */
-
-    /* Asynchronous handshakes */
-    uint64_t req_word;
-    uint64_t req_setup_ps;
-    bool served;     /* the present or last REQ has had its ACK */
-    bool orphan_ack; /* the present ACK came without a REQ */
-    uint64_t ack_width_ps;
-    uint32_t unanswered_reqs;
-    uint32_t orphan_acks;
-    uint64_t longest_wait_ps;
-    uint64_t longest_wait_end_ps;
-    bool waited_for_target;
-
-    size_t count;
-    /* Not cleared between phases: */
-    uint64_t words[LANE_WORDS + LANE_SLACK];
-    uint64_t times_ps[LANE_WORDS + LANE_SLACK];
-} lane;
-
-typedef struct {
-    bool training;
-    bool has_reference; /* P1 of an earlier pair of words is known */
-    bool p1;
-    bool valid;
-    bool cell_open;
-    uint64_t edges;
-    uint64_t cell_ps;
-} paced_state;
-
-/* The information transfer phase in progress. */
-typedef struct {
-    bool open;
-    bool deciding; /* its changes are being held for inference */
-    bool start_unseen;
-    bool is_remnant; /* so little was recorded that its mode is a guess: it is not judged */
-    bool continued;  /* it has given a record */
-    scs_phase phase;
-    uint16_t flags;
-    transfer_mode mode;
-    scs_agreement agreement;
-    unsigned lane_count;
-    uint64_t lines; /* as the strobes last saw them */
-    uint64_t start_ps;
-    uint64_t settled_ps;      /* when MSG, C/D or I/O last moved before it; 0 if not seen */
-    uint64_t glitch_limit_ps; /* a shorter pulse on REQ or ACK is not meant */
-    uint64_t thin_limit_ps;   /* a shorter one is a single sample */
-    uint64_t last_transfer_ps;
-    uint64_t transfers; /* already in records */
-    uint64_t first_data_change_ps;
-    size_t held_count;
-    paced_state paced;
-    uint32_t parity_errors;
-    uint64_t parity_error_ps;
-    uint64_t parity_error_offset;
-    unsigned parity_error_lane; /* which byte of the bus */
-    uint8_t parity_error_byte;
-} transfer;
+enum { MARK_RING = 512 };
 
 typedef enum {
     STATE_UNKNOWN, /* before the first change */
@@ -139,7 +55,9 @@ typedef enum {
     STATE_SELECTING,
     STATE_ANSWERED,
     STATE_CONNECTED,
-    STATE_RESET
+    STATE_SCAM,
+    STATE_RESET,
+    STATE_UNPOWERED
 } bus_state;
 
 /* From the end of bus free to the start of a connection. */
@@ -147,8 +65,12 @@ typedef struct {
     bool arbitrated;
     bool qas;
     bool unanswered; /* SEL was released early; the target may still come */
+    bool atn;        /* as BSY answered */
     uint64_t arbitration_ps;
     uint64_t won_ps;
+    uint64_t won_lines;
+    uint64_t moved_ps;  /* when the winner first asserted another line */
+    uint64_t driven_ps; /* when it asserted the other ID */
     uint64_t selection_ps;
     uint64_t selection_end_ps;
     uint32_t contenders;
@@ -158,39 +80,45 @@ typedef struct {
     uint64_t selection_score;
 } approach;
 
-/* What the whole recording has shown of the lines. */
+/* What the whole recording has shown of the devices and lines. */
 typedef struct {
-    uint64_t seen_asserted;
-    uint64_t seen_negated;
-    uint64_t transfers[4]; /* on each byte of the bus */
-    uint64_t connections;
-    bool parity_absent; /* some device sends none */
     bool drives_parity[ID_SLOTS];
+    bool lacks_parity[ID_SLOTS]; /* and has been said to */
+    bool has_p_crca;             /* its line has been seen asserted */
+    uint64_t idle_upper;         /* upper data lines asserted in phases that are never wide */
     uint64_t parity_errors[4];
     uint16_t bad_asserted[4]; /* over the bytes with bad parity; bit 8 is the parity line */
     uint16_t bad_negated[4];
     uint64_t glitches[SCS_LINE_COUNT];
     uint64_t first_glitch_ps;
     uint64_t missing_reported;
-    bool undersampling_reported[ID_SLOTS];
-    uint32_t reported[SCS_RULE_COUNT];
-    scs_finding withheld[SCS_RULE_COUNT];
+    uint64_t hang_reported_ps;
+    transfer_mode inferred[ID_SLOTS][ID_SLOTS];
+    int32_t skews_ps[ID_SLOTS][2][PACED_LINES]; /* from training, by target and direction */
+    bool trained[ID_SLOTS][2];
+    /* By role, ID, whether synchronous, and measure; clocking and time are 0 until measured. */
+    scs_timing timings[2][ID_SLOTS][2][SCS_MEASURE_COUNT];
+    tally tallies[MOST_TALLIES];
+    size_t tally_count;
 } history;
 
 struct scs_bus {
     scs_bus_config config;
     scs_record_fn on_record;
     void *context;
-    uint64_t guessed_lines;
+    bool use_bulk;
+    bool use_avx2;
 
-    uint64_t glitch_limit_ps; /* for the slow lines but RST */
     uint64_t glitch_end_ps[SCS_LINE_COUNT];
-    uint64_t glitching; /* lines that are inside a glitch now */
+    uint64_t glitching;    /* lines that are inside a glitch now */
+    uint64_t rst_noise_ps; /* the last edge of RST, meant or not */
     size_t waiting_count;
+    size_t surveyed; /* changes known not to end the phase that is being decided */
 
-    uint64_t lines; /* without glitches */
+    uint64_t lines; /* without glitches on the slow ones */
     uint64_t now_ps;
     uint64_t data_change_ps;
+    uint64_t drive_ps;
     uint64_t phase_change_ps;
     bus_state state;
     uint64_t state_ps;
@@ -210,15 +138,18 @@ struct scs_bus {
 
     negotiator negotiator;
     framer framer;
-    transfer_mode inferred[ID_SLOTS][ID_SLOTS];
-    history history;
     transfer transfer;
+    probe_watch probes;
+    sampling_watch sampling;
+    power_watch power;
+    history history;
     lane lanes[2];
+    review review;
 
-    bool crca[CRCA_RING]; /* P_CRCA at each REQ edge, until its ACK comes */
+    burst_tables tables;
+    uint64_t marked_reqs[MARK_RING]; /* the numbers of REQs that came with P_CRCA */
     scs_change waiting[2 * LOOKAHEAD];
-    scs_change held[INFERENCE_CHANGES];
-    uint8_t bytes[SCS_RECORD_MAX_BYTES];
+    uint8_t bytes[SCS_RECORD_MAX_BYTES + 32];
     scs_mark marks[SCS_RECORD_MAX_MARKS];
 };
 
@@ -228,6 +159,12 @@ typedef enum { END_NEXT_PHASE, END_BUS_FREE, END_RESET, END_RECORDING } phase_en
 static inline bool bus_has(const scs_bus *bus, uint64_t lines)
 {
     return (bus->config.lines & lines) == lines;
+}
+
+/* How uncertain the time of an edge is. */
+static inline uint64_t sample_ps(const scs_bus *bus)
+{
+    return bus->config.sample_period_ps;
 }
 
 static inline scs_phase phase_of(uint64_t lines)
@@ -241,71 +178,204 @@ static inline uint64_t lines_of_width(unsigned width)
     return (SCS_BIT(8 * width) - 1) | (SCS_BIT(width) - 1) << SCS_DBP;
 }
 
-static inline bool byte_parity_good(uint64_t word, unsigned byte)
+/* The same of one byte. */
+static inline uint64_t lines_of_byte(unsigned byte)
 {
-    return __builtin_parityll(word & (LOW_BYTE << 8 * byte | SCS_BIT(SCS_DBP + byte)));
+    return LOW_BYTE << 8 * byte | SCS_BIT(SCS_DBP + byte);
 }
 
-/* A pulse that is surely shorter than `limit`, whatever the sampling did to it, is below this. */
-static inline uint64_t surely_below(const scs_bus *bus, uint64_t limit_ps)
+/* Bit n is set if byte n of the word has even parity. */
+static inline unsigned bad_bytes(uint64_t word)
 {
-    return elapsed(bus->config.sample_period_ps, limit_ps);
+    uint32_t folded = (uint32_t)word ^ (uint32_t)word >> 4;
+    folded ^= folded >> 2;
+    folded ^= folded >> 1;
+    uint32_t odd = (folded & 0x01010101) * 0x01020408 >> 24;
+    return ~(odd ^ (uint32_t)(word >> SCS_DBP)) & 15;
 }
+
+static inline const char *phase_name(const transfer *phase)
+{
+    return scs_phase_name(phase->phase, phase->mode.clocking);
+}
+
+static inline const char *strobe_name(const strobe *line)
+{
+    return scs_line_name((scs_line)__builtin_ctzll(line->line));
+}
+
+static inline scs_fault sender(const transfer *phase)
+{
+    return scs_phase_is_in(phase->phase) ? SCS_FAULT_TARGET : SCS_FAULT_INITIATOR;
+}
+
+/* Whether a glitch was so near its last edges that they have no exact times. */
+static inline bool is_blurred(const transfer *phase, const strobe *line)
+{
+    return line->glitches > 0 && line->ignore_until_ps + 2 * phase->mode.period_ps >= line->edge_ps;
+}
+
+/* The strobe that marks the data valid. */
+static inline strobe *clock_of(const transfer *phase, lane *self)
+{
+    return phase->clocked_by_req ? &self->req : &self->ack;
+}
+
+/* filter.c: the lines of the change in hand without glitches; false if it must wait. */
+bool filter_change(scs_bus *bus, const view *ahead, uint64_t *lines);
+void filter_sum_up(scs_bus *bus);
 
 /* connection.c */
 void connection_step(scs_bus *bus, uint64_t time_ps, uint64_t lines);
 void connection_stop(scs_bus *bus, uint64_t time_ps);
 
+/* An ID that stands shorter than this on the data bus is skew or noise. */
+#define ID_HOLD_PS (200 * SCS_NS)
+
+static inline uint32_t id_bit(int id)
+{
+    return id == SCS_UNKNOWN ? 0 : UINT32_C(1) << id;
+}
+
+/* How long the data lines have stood as they are, within this state. */
+static inline uint64_t data_held_ps(const scs_bus *bus, uint64_t time_ps)
+{
+    return elapsed(greater(bus->data_change_ps, bus->state_ps), time_ps);
+}
+
+/* selection.c */
+int highest_priority(uint32_t ids);
+void selection_watch(scs_bus *bus, uint64_t time_ps, uint64_t before);
+void selection_give(scs_bus *bus, uint64_t end_ps, uint16_t flags);
+/* One that no selection followed. It has a winner if SEL was asserted. */
+void arbitration_give(scs_bus *bus, uint64_t end_ps);
+/* delays.c */
+void check_arbitration(scs_bus *bus, const scs_record *arbitration, scs_fault fault);
+void check_sel_release(scs_bus *bus, uint64_t time_ps);
+void check_reset(scs_bus *bus, const scs_record *reset);
+/* power.c */
+bool power_is_lost(scs_bus *bus, uint64_t time_ps);
+bool power_is_back(scs_bus *bus, uint64_t time_ps, uint64_t lines);
+void power_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
+void power_report(scs_bus *bus, uint64_t end_ps, uint16_t flags);
+
 /* transfer.c */
 void transfer_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
+/* Settles the mode of a phase that is deciding; false if it must wait. */
+bool transfer_decide(scs_bus *bus, const view *ahead);
 void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why);
+/* infer.c: completes `mode` from the first changes of a phase, or all of them if `whole`. */
+void infer_mode(scs_bus *bus, const view *changes, bool whole, transfer_mode *mode);
 
-/* infer.c: completes `mode` from the held changes. `whole` says that they are the entire phase. */
-void infer_mode(scs_bus *bus, bool whole, transfer_mode *mode);
-
-/* strobes.c: takes changes up to the first that moves a slow line; returns how many. */
-size_t strobes_run(scs_bus *bus, const scs_change *changes, size_t count);
-/* paced.c */
-void paced_step(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t before, uint64_t lines);
+/* reader.c */
+void reader_step(scs_bus *bus, const view *ahead);
+/* Reads on up to a change that moves a slow line, or that must wait. */
+void reader_run(scs_bus *bus, view *ahead);
+/* spikes.c: the lane's lines after the change in hand. */
+uint64_t without_spikes(scs_bus *bus, lane *self, const view *ahead);
+/* async.c, sync.c, paced.c: the lane's lines go from `before` to self->lines. */
+void async_step(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t before);
+void async_end(scs_bus *bus, lane *self, uint64_t time_ps);
+void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
+/* Returns whether the edge stands for a transfer. */
+bool sync_edge(scs_bus *bus, strobe *line, uint64_t time_ps, bool asserted);
+void paced_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
+void paced_prepare(scs_bus *bus, const view *changes);
+/* burst.c: reads as many changes as it can in bulk, perhaps none. */
+void burst_run(scs_bus *bus, view *ahead);
 
 /* records.c */
 scs_record record_make(const scs_bus *bus, scs_phase phase, uint64_t from_ps, uint64_t to_ps);
-void record_give(scs_bus *bus, const scs_record *record);
-void records_make_room(scs_bus *bus);
-void records_finish(scs_bus *bus, uint64_t end_ps, uint16_t flags);
+void records_add(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t word);
+/* Gives the words so far. end_ps is 0 if the phase goes on. */
+void records_give(scs_bus *bus, uint64_t end_ps);
+/* words.c: what one pass over a record's words finds. It stores their bytes. */
+typedef struct {
+    uint64_t asserted;
+    uint64_t negated;
+    unsigned bad_bytes;
+    uint64_t longest_pause_ps;
+} word_digest;
+word_digest words_digest(const lane *self, size_t count, unsigned width, bool use_avx2,
+                         uint8_t *bytes);
+/* parity.c: a bit for each byte of the phase's words whose parity means something. */
+unsigned parity_lanes(const scs_bus *bus);
+bool parity_check(scs_bus *bus, size_t count, const word_digest *digest);
+void parity_check_selection(scs_bus *bus, const scs_record *selection, uint64_t lines);
+void parity_report(scs_bus *bus);
+/* crc_choice.c: picks among the readings of the first words; notes whether their CRCs hold. */
+void crc_choose(scs_bus *bus, size_t count, bool is_last);
 
-static inline void lane_push(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t word)
-{
-    if (self->count >= LANE_WORDS && self == bus->lanes) {
-        records_make_room(bus);
-    }
-    if (self->count < LANE_WORDS + LANE_SLACK) {
-        self->words[self->count] = word;
-        self->times_ps[self->count++] = time_ps;
-    }
-}
-
-static inline void lane_note_glitch(lane *self, strobe *line, uint64_t time_ps)
-{
-    line->glitches++;
-    if (self->glitch_ps == 0) {
-        self->glitch_ps = time_ps;
-    }
-}
-
+/* timing.c */
+timing_limits timing_limits_of(const transfer_mode *mode, bool agreed);
+void timing_measure_periods(strobe *line);
+void timing_judge(scs_bus *bus, lane *self);
+/* How far the strobes of a burst both stray from their pace, beyond what sampling does. */
+uint64_t timing_wander(const scs_bus *bus, const lane *self);
+bool timing_is_ragged(const scs_bus *bus, const lane *self);
+/* Packs the figures into bus->bytes, and returns their size. */
+uint32_t timing_summarize(scs_bus *bus);
 /* checks.c */
-bool check_undersampled(const scs_bus *bus);
-bool check_parity(scs_bus *bus, size_t first, size_t count);
-void check_settling(scs_bus *bus);
-/* The connection is broken off while no handshake is under way. */
-void check_silence(scs_bus *bus, uint64_t time_ps, phase_end why);
+scs_doubt phase_doubt(const scs_bus *bus);
 void check_phase(scs_bus *bus, uint64_t time_ps, phase_end why);
+/* stalls.c */
+void check_stall(scs_bus *bus, const lane *self, uint64_t time_ps, phase_end why);
+/* The bus is broken off while no handshake is under way. */
+void check_silence(scs_bus *bus, uint64_t time_ps, phase_end why);
+void check_hang(scs_bus *bus, uint64_t now_ps);
+
+/* probes.c */
+void probes_begin(scs_bus *bus, uint64_t time_ps, uint64_t lines);
+void probes_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
+void probes_see_words(scs_bus *bus, const scs_record *record, const word_digest *digest);
+/* Records are about to leave: makes the diagnoses that cannot wait for more evidence. */
+void probes_conclude(scs_bus *bus, bool is_last);
+
+/* sampling.c */
+void sampling_see_control(scs_bus *bus, const view *ahead, uint64_t lines);
+void sampling_see_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before);
+void sampling_see_burst(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before);
+void sampling_see_data(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
+/* How far this cable may move one edge against another. */
+uint64_t sampling_spread(const scs_bus *bus, bool by_assertion);
+bool sampling_is_tight(const scs_bus *bus);
+void sampling_end_phase(scs_bus *bus, scs_doubt doubt, bool is_broken);
+void sampling_sum_up(scs_bus *bus);
+
+/* review.c */
+void review_add(scs_bus *bus, const scs_record *record, circumstances known);
+/* Returns the entry, which stays the caller's to alter until its time is over. */
+diagnosis *review_diagnose(scs_bus *bus, diagnosis found);
+/* The entry of this doubt and these lines that reaches to time_ps, or NULL. */
+diagnosis *review_find(scs_bus *bus, scs_doubt doubt, uint64_t lines, uint64_t time_ps);
+void review_flush(scs_bus *bus, bool is_last);
+void review_idle(scs_bus *bus, uint64_t now_ps);
 
 /* report.c */
+void record_give(scs_bus *bus, const scs_record *record);
 scs_finding report_begin(const scs_bus *bus, scs_rule rule, uint64_t time_ps, scs_fault fault);
 void report(scs_bus *bus, const scs_finding *finding);
+/* For a time that is_surely_short(). Fills in what was expected and seen. */
+void report_short(scs_bus *bus, scs_finding *finding, int64_t seen_ps, uint64_t limit_ps,
+                  bool by_assertion);
+void report_with(scs_bus *bus, const scs_finding *finding, uint64_t shortfall_ps,
+                 bool by_assertion);
 /* Once for each line. */
 void report_missing(scs_bus *bus, uint64_t time_ps, uint64_t needed, const char *consequence);
-void report_summaries(scs_bus *bus, uint64_t time_ps);
+/* "DB8-DB15, REQ". Returns `text`. */
+char *lines_describe(uint64_t lines, char *text, size_t size);
+#define LINES_TEXT(lines) lines_describe(lines, (char[64]){0}, 64)
+/* Hands a reviewed record to the caller, or only counts it if it is one finding too many. */
+void report_release(scs_bus *bus, const scs_record *record);
+void report_withheld(scs_bus *bus);
+
+static inline bool is_surely_short(const scs_bus *bus, int64_t seen_ps, uint64_t limit_ps)
+{
+    return seen_ps < (int64_t)limit_ps - (int64_t)sample_ps(bus);
+}
+
+/* For tests and benchmarks: all paths give the same records. False if this machine lacks it. */
+typedef enum { BUS_PATH_EDGES, BUS_PATH_PORTABLE, BUS_PATH_AVX2 } bus_path;
+bool bus_use_path(scs_bus *bus, bus_path path);
 
 #endif

@@ -3,8 +3,11 @@
 
 #include "bus/internal.h"
 
-/* Pad and pCRC take at most this many transfers, at any width. */
-enum { GROUP_TRAILER_WORDS = 8 };
+enum {
+    GROUP_TRAILER_WORDS = 8, /* pad and pCRC take at most this many transfers, at any width */
+    PERIOD_WINDOW = 64,      /* transfers over which a record's period is measured */
+    LONG_PAUSE_PERIODS = 8
+};
 
 scs_record record_make(const scs_bus *bus, scs_phase phase, uint64_t from_ps, uint64_t to_ps)
 {
@@ -19,63 +22,20 @@ scs_record record_make(const scs_bus *bus, scs_phase phase, uint64_t from_ps, ui
                         .winner = SCS_UNKNOWN};
 }
 
-void record_give(scs_bus *bus, const scs_record *record)
+static uint32_t sustained_period(const uint64_t *times, size_t count)
 {
-    if (record->phase != SCS_PHASE_FINDING) {
-        bus->start_unseen = false;
-    }
-    scs_record marked = *record;
-    uint64_t used = lines_of_width(record->width) & SCS_DATA_LINES;
-    if (record->width > 0 && (bus->guessed_lines & (used | PHASE_LINES | REQ | ACK))) {
-        scs_record_set_doubt(&marked, SCS_DOUBT_WIRING);
-    }
-    bus->on_record(bus->context, &marked);
-}
-
-static void store_bytes(scs_bus *bus, const uint64_t *words, size_t count, unsigned width)
-{
-    uint64_t asserted = 0;
-    uint64_t negated = 0;
-    uint8_t *out = bus->bytes;
-    for (size_t i = 0; i < count; i++, out += width) {
-        /* Four bytes whatever the width: the next word overwrites those too many. */
-        uint32_t word = (uint32_t)words[i];
-        uint8_t bytes[] = {(uint8_t)word, (uint8_t)(word >> 8), (uint8_t)(word >> 16),
-                           (uint8_t)(word >> 24)};
-        memcpy(out, bytes, sizeof bytes);
-        asserted |= words[i];
-        negated |= ~words[i];
-    }
-    bus->history.seen_asserted |= asserted & lines_of_width(width);
-    bus->history.seen_negated |= negated & lines_of_width(width);
-    for (unsigned byte = 0; byte < width; byte++) {
-        bus->history.transfers[byte] += count;
-    }
-}
-
-static void measure(transfer *phase, const uint64_t *times, size_t count, scs_record *record)
-{
-    uint64_t last_ps = phase->transfers > 0 ? phase->last_transfer_ps : times[0];
-    uint64_t longest_ps = 0;
-    for (size_t i = 0; i < count; i++) {
-        longest_ps = greater(longest_ps, times[i] - last_ps);
-        last_ps = times[i];
-    }
-    record->longest_pause_ps = longest_ps;
-    phase->last_transfer_ps = last_ps;
-
-    size_t window = lesser(count - 1, 4 * PERIOD_WINDOW);
+    size_t window = lesser(count - 1, PERIOD_WINDOW);
     uint64_t shortest_ps = UINT64_MAX;
     for (size_t i = window; window >= 2 && i < count; i += window) {
         shortest_ps = lesser(shortest_ps, times[i] - times[i - window]);
     }
-    record->period_ps = window >= 2 ? (uint32_t)lesser(shortest_ps / window, UINT32_MAX) : 0;
+    return window >= 2 ? (uint32_t)lesser(shortest_ps / window, UINT32_MAX) : 0;
 }
 
-/* Every byte of a message phase; both sides of each pause where information units may begin. */
-static void mark(scs_bus *bus, const uint64_t *times, size_t count, scs_record *record)
+/* Marks the first and last transfers, and both sides of each pause longer than pause_ps. */
+static void mark(scs_bus *bus, const uint64_t *times, size_t count, uint64_t pause_ps,
+                 scs_record *record)
 {
-    uint64_t pause_ps = scs_phase_is_data(record->phase) ? 3 * (uint64_t)record->period_ps : 0;
     bool any_pause = record->longest_pause_ps > pause_ps;
     record->marks = bus->marks;
     for (size_t i = 0; i < count && record->mark_count < SCS_RECORD_MAX_MARKS; i++) {
@@ -89,60 +49,20 @@ static void mark(scs_bus *bus, const uint64_t *times, size_t count, scs_record *
     }
 }
 
-/* Gives words [first, first + count) as a record. end_ps is 0 if the phase goes on. */
-static void give_words(scs_bus *bus, size_t first, size_t count, size_t trailer, uint64_t end_ps)
+/* Each byte of a message; the pauses where information units may begin; in data, the longest. */
+static void add_marks(scs_bus *bus, size_t count, uint64_t longest_ps, scs_record *record)
 {
-    transfer *phase = &bus->transfer;
-    const uint64_t *times = bus->lanes[0].times_ps + first;
-    uint64_t from_ps = !phase->continued ? phase->start_ps
-                       : count > 0       ? times[0]
-                                         : phase->last_transfer_ps;
-    scs_record record =
-        record_make(bus, phase->phase, from_ps, greater(end_ps, count ? times[count - 1] : 0));
-    record.flags |= phase->flags | (phase->continued ? SCS_RECORD_CONTINUED : 0) |
-                    (end_ps == 0 ? SCS_RECORD_MORE : 0) |
-                    (end_ps != 0 && (phase->lines & ATN) ? SCS_RECORD_ATN : 0) |
-                    (check_undersampled(bus) ? SCS_RECORD_UNDERSAMPLED : 0) |
-                    (check_parity(bus, first, count) ? 0 : SCS_RECORD_PARITY_ERROR);
-    record.width = phase->mode.width;
-    record.clocking = phase->mode.clocking;
-    record.crc_length = (uint8_t)(lesser(trailer, GROUP_TRAILER_WORDS) * record.width);
-    record.bytes = bus->bytes;
-    record.length = (uint32_t)(count * record.width);
-    record.transfer_times_ps = times;
-    store_bytes(bus, bus->lanes[0].words + first, count, record.width);
-    if (record.flags & SCS_RECORD_NO_DATA) {
-        memset(bus->bytes, 0, record.length);
+    const uint64_t *times = bus->lanes[0].times_ps;
+    uint64_t period_ps = record->period_ps;
+    if (count < 2 || bus->transfer.mode.has_groups) {
+        return;
     }
-    if (count > 0) {
-        measure(phase, times, count, &record);
+    if (record->phase >= SCS_PHASE_DT_DATA_OUT) {
+        mark(bus, times, count, scs_phase_is_data(record->phase) ? 3 * period_ps : 0, record);
+    } else if (scs_phase_is_data(record->phase) && period_ps != 0 &&
+               longest_ps > LONG_PAUSE_PERIODS * period_ps) {
+        mark(bus, times, count, longest_ps - 1, record);
     }
-    if (count > 1 && record.phase >= SCS_PHASE_DT_DATA_OUT && !phase->mode.has_groups) {
-        mark(bus, times, count, &record);
-    }
-    phase->transfers += count;
-    phase->continued = true;
-    record_give(bus, &record);
-    negotiator_follow(&bus->negotiator, &bus->framer, &record);
-}
-
-/* Gives the first `count` words, a record for each data group. */
-static void give_groups(scs_bus *bus, size_t count, uint64_t end_ps, uint16_t last_flags)
-{
-    const uint64_t *words = bus->lanes[0].words;
-    size_t first = 0;
-    size_t trailer = 0;
-    for (size_t i = 0; bus->transfer.mode.has_groups && i < count; i++) {
-        if (words[i] & P_CRCA) {
-            trailer++;
-        } else if (trailer > 0) {
-            give_words(bus, first, i - first, trailer, 0);
-            first = i;
-            trailer = 0;
-        }
-    }
-    bus->transfer.flags |= last_flags;
-    give_words(bus, first, count - first, trailer, end_ps);
 }
 
 static void join_q_cable(scs_bus *bus, size_t count)
@@ -154,32 +74,149 @@ static void join_q_cable(scs_bus *bus, size_t count)
     }
 }
 
-void records_make_room(scs_bus *bus)
+/* A narrow phase whose upper lines carry words of their own, with good parity. */
+static void watch_upper_lines(scs_bus *bus, size_t count, const word_digest *digest)
 {
-    const transfer *phase = &bus->transfer;
+    transfer *phase = &bus->transfer;
+    uint64_t upper = lines_of_byte(1);
+    if (!scs_phase_is_data(phase->phase)) {
+        bus->history.idle_upper |= digest->asserted & digest->negated & upper;
+        return;
+    }
+    phase->too_wide |=
+        phase->mode.width == 1 && phase->agreement.width_known && count >= 4 &&
+        __builtin_popcountll(bus->history.idle_upper) < 2 &&
+        (bus_has(bus, upper)
+             ? !(digest->bad_bytes & 2) && (digest->asserted & digest->negated & upper)
+             : __builtin_popcountll(digest->asserted & digest->negated & upper) >= 6);
+}
+
+static void give_words(scs_bus *bus, size_t count, uint64_t end_ps)
+{
+    transfer *phase = &bus->transfer;
+    lane *first = bus->lanes;
+    const uint64_t *times = first->times_ps;
+    uint64_t from_ps = !phase->continued ? phase->start_ps
+                       : count > 0       ? times[0]
+                                         : phase->last_transfer_ps;
+    scs_record record =
+        record_make(bus, phase->phase, from_ps, greater(end_ps, count ? times[count - 1] : 0));
+    record.width = phase->mode.width;
+    record.clocking = phase->mode.clocking;
+    record.bytes = bus->bytes;
+    record.length = (uint32_t)(count * record.width);
+    record.transfer_times_ps = times;
+    join_q_cable(bus, count);
+    if (record.clocking >= SCS_CLOCK_DT) {
+        crc_choose(bus, count, end_ps != 0);
+    }
+    word_digest digest = words_digest(first, count, record.width, bus->use_avx2, bus->bytes);
+    record.flags |= phase->flags | (phase->continued ? SCS_RECORD_CONTINUED : 0) |
+                    (end_ps == 0 ? SCS_RECORD_MORE : 0) |
+                    (end_ps != 0 && phase->atn ? SCS_RECORD_ATN : 0) |
+                    (parity_check(bus, count, &digest) ? 0 : SCS_RECORD_PARITY_ERROR);
+    if (phase->mode.has_groups) {
+        record.crc_length =
+            (uint8_t)(lesser(lesser(phase->trailer, count), GROUP_TRAILER_WORDS) * record.width);
+    } else if (phase->trailer > 0) {
+        record.flags |= SCS_RECORD_P_CRCA;
+    }
+    if (record.flags & SCS_RECORD_NO_DATA) {
+        memset(bus->bytes, 0, record.length);
+    }
+    if (count > 0) {
+        record.longest_pause_ps =
+            greater(digest.longest_pause_ps,
+                    phase->continued ? elapsed(phase->last_transfer_ps, times[0]) : 0);
+        record.period_ps = sustained_period(times, count);
+        phase->last_transfer_ps = times[count - 1];
+        add_marks(bus, count, digest.longest_pause_ps, &record);
+        watch_upper_lines(bus, count, &digest);
+        probes_see_words(bus, &record, &digest);
+    }
+    phase->ever_asserted |= digest.asserted;
+    phase->transfers += count;
+    phase->continued = true;
+    for (lane *self = first; self < first + phase->lane_count; self++) {
+        self->count -= lesser(count, self->count);
+    }
+    scs_record_set_doubt(&record, phase_doubt(bus));
+    record_give(bus, &record);
+    negotiator_follow(&bus->negotiator, &bus->framer, &record);
+    for (lane *self = first; self < first + phase->lane_count; self++) {
+        memmove(self->words, self->words + count, self->count * sizeof *self->words);
+        memmove(self->times_ps, self->times_ps + count, self->count * sizeof *self->times_ps);
+    }
+}
+
+void records_give(scs_bus *bus, uint64_t end_ps)
+{
+    give_words(bus, bus->lanes[0].count, end_ps);
+}
+
+static void make_room(scs_bus *bus)
+{
+    transfer *phase = &bus->transfer;
     size_t count = LANE_WORDS;
     if (phase->lane_count == 2 && bus->lanes[1].count + LANE_SLACK >= count) {
         count = lesser(count, bus->lanes[1].count);
     }
     /* A group's pad and pCRC stay in one record. */
-    for (size_t kept = 0; phase->mode.has_groups && kept < GROUP_TRAILER_WORDS &&
-                          (bus->lanes[0].words[count - 1] & P_CRCA);
-         kept++) {
-        count--;
+    size_t trailer = phase->trailer;
+    if (phase->mode.has_groups && trailer <= GROUP_TRAILER_WORDS) {
+        count -= trailer;
+        phase->trailer = 0;
     }
-    join_q_cable(bus, count);
-    give_groups(bus, count, 0, 0);
-    for (lane *self = bus->lanes; self < bus->lanes + phase->lane_count; self++) {
-        size_t given = lesser(count, self->count);
-        self->count -= given;
-        memmove(self->words, self->words + given, self->count * sizeof *self->words);
-        memmove(self->times_ps, self->times_ps + given, self->count * sizeof *self->times_ps);
+    give_words(bus, count, 0);
+    phase->trailer = trailer;
+}
+
+/* A data group ends after the words that P_CRCA marks; other records wherever it changes. */
+static void follow_p_crca(scs_bus *bus, bool marked)
+{
+    transfer *phase = &bus->transfer;
+    bool was_marked = phase->trailer > 0;
+    if (marked != was_marked && (was_marked || !phase->mode.has_groups) &&
+        bus->lanes[0].count > 0) {
+        records_give(bus, 0);
     }
 }
 
-void records_finish(scs_bus *bus, uint64_t end_ps, uint16_t flags)
+/* A REQ after ATN has gone asks for the whole of a MESSAGE OUT again, which is then a new phase. */
+static void part_attempts(scs_bus *bus)
 {
-    join_q_cable(bus, bus->lanes[0].count);
-    give_groups(bus, bus->lanes[0].count, greater(end_ps, 1), flags);
-    bus->lanes[0].count = 0;
+    transfer *phase = &bus->transfer;
+    const lane *first = bus->lanes;
+    if (phase->atn || first->count == 0 || !bus_has(bus, ATN)) {
+        return;
+    }
+    bool is_repeat = (bus->lines & ATN) != 0;
+    for (size_t i = 0; i < lesser(first->count, GLANCE); i++) {
+        is_repeat |= (bad_bytes(first->words[i]) & parity_lanes(bus)) != 0;
+    }
+    if (is_repeat) {
+        records_give(bus, first->times_ps[first->count - 1]);
+        framer_restart(&bus->framer);
+        phase->continued = false;
+        phase->start_ps = first->last_word_ps;
+        phase->settled_ps = 0;
+    }
+}
+
+void records_add(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t word)
+{
+    transfer *phase = &bus->transfer;
+    if (phase->follows_p_crca) {
+        follow_p_crca(bus, word & P_CRCA);
+    } else if (phase->phase == SCS_PHASE_MESSAGE_OUT) {
+        part_attempts(bus);
+    }
+    if (self->count >= LANE_WORDS && self == bus->lanes) {
+        make_room(bus);
+    }
+    if (self->count < LANE_WORDS + LANE_SLACK) {
+        self->words[self->count] = word;
+        self->times_ps[self->count++] = time_ps;
+    }
+    phase->trailer = phase->follows_p_crca && (word & P_CRCA) ? phase->trailer + 1 : 0;
 }

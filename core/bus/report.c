@@ -1,65 +1,93 @@
-/* Gives the bus layer's findings as records, and sums up the recording at its end. */
+/* Makes the bus layer's findings into records, and hands reviewed records to the caller. */
 #include <inttypes.h>
 
 #include "base/text.h"
 #include "bus/internal.h"
 
-/* Findings that are not errors are only counted once there have been this many of their rule. */
-enum { MOST_GLITCH_FINDINGS = 8, MOST_MINOR_FINDINGS = 100 };
-/* Enough traffic that each data line should have been seen both ways. */
-enum { TRANSFERS_TO_JUDGE = 256 };
+/* Findings that are not errors are only counted once a device has had this many of their rule. */
+enum { MOST_CABLE_FINDINGS = 8, MOST_MINOR_FINDINGS = 100 };
+
+static circumstances circumstances_now(const scs_bus *bus)
+{
+    const transfer *phase = &bus->transfer;
+    if (!phase->open || phase->deciding) {
+        return (circumstances){.unproven_sender = SCS_UNKNOWN};
+    }
+    return (circumstances){
+        scs_phase_is_data(phase->phase),
+        phase->mode.clocking == SCS_CLOCK_ASYNC && sampling_is_tight(bus),
+        parity_lanes(bus) == (1U << phase->mode.width) - 1,
+        phase->parity_unproven
+            ? (int)id_slot(scs_phase_is_in(phase->phase) ? bus->target : bus->initiator)
+            : SCS_UNKNOWN};
+}
+
+void record_give(scs_bus *bus, const scs_record *record)
+{
+    bus->start_unseen = false;
+    review_add(bus, record, circumstances_now(bus));
+}
 
 scs_finding report_begin(const scs_bus *bus, scs_rule rule, uint64_t time_ps, scs_fault fault)
 {
     return scs_finding_make(rule, time_ps, fault, bus->initiator, bus->target);
 }
 
-static void give(scs_bus *bus, const scs_finding *finding)
+static scs_record record_of(const scs_finding *finding)
 {
-    scs_record record = {.phase = SCS_PHASE_FINDING,
-                         .time_ps = finding->time_ps,
-                         .initiator = finding->initiator,
-                         .target = finding->target,
-                         .winner = SCS_UNKNOWN,
-                         .finding = finding};
-    record_give(bus, &record);
+    return (scs_record){.phase = SCS_PHASE_FINDING,
+                        .time_ps = finding->time_ps,
+                        .initiator = finding->initiator,
+                        .target = finding->target,
+                        .winner = SCS_UNKNOWN,
+                        .finding = finding};
 }
 
-static uint32_t clamp_count(uint64_t count)
+void report_with(scs_bus *bus, const scs_finding *finding, uint64_t shortfall_ps, bool by_assertion)
 {
-    return (uint32_t)lesser(count, UINT32_MAX);
+    scs_record record = record_of(finding);
+    circumstances known = circumstances_now(bus);
+    known.shortfall_ps = shortfall_ps;
+    known.by_assertion = by_assertion;
+    review_add(bus, &record, known);
 }
 
 void report(scs_bus *bus, const scs_finding *finding)
 {
-    uint32_t *reported = &bus->history.reported[finding->rule];
-    uint32_t most = finding->rule == SCS_RULE_GLITCH ? MOST_GLITCH_FINDINGS : MOST_MINOR_FINDINGS;
-    if (finding->severity == SCS_ERROR || *reported < most) {
-        *reported += finding->severity != SCS_ERROR;
-        give(bus, finding);
-        return;
-    }
-    scs_finding *withheld = &bus->history.withheld[finding->rule];
-    uint64_t count = (uint64_t)withheld->count + finding->count;
-    *withheld = *finding;
-    withheld->count = clamp_count(count);
+    report_with(bus, finding, 0, false);
 }
 
-/* "DB8-DB15, REQ" */
-static void add_lines(text_line *text, uint64_t lines)
+void report_short(scs_bus *bus, scs_finding *finding, int64_t seen_ps, uint64_t limit_ps,
+                  bool by_assertion)
 {
+    if (limit_ps != 0) {
+        TEXT_SET(finding->expected, "at least %s", TIME_TEXT(limit_ps));
+    } else {
+        TEXT_SET(finding->expected, "not before");
+    }
+    text_line seen = text_begin(finding->seen, sizeof finding->seen);
+    text_add_time(&seen, (uint64_t)(seen_ps < 0 ? -seen_ps : seen_ps));
+    text_add(&seen, "%s", seen_ps >= 0 ? "" : limit_ps ? " after" : " before");
+    report_with(bus, finding, (uint64_t)((int64_t)limit_ps - seen_ps) - sample_ps(bus),
+                by_assertion);
+}
+
+char *lines_describe(uint64_t lines, char *text, size_t size)
+{
+    text_line line = text_begin(text, size);
     for (const char *separator = ""; lines != 0; separator = ", ") {
         unsigned first = (unsigned)__builtin_ctzll(lines);
         unsigned last = first;
         while (last + 1 < SCS_DBP && (lines >> (last + 1) & 1)) {
             last++;
         }
-        text_add(text, "%s%s", separator, scs_line_name((scs_line)first));
+        text_add(&line, "%s%s", separator, scs_line_name((scs_line)first));
         if (last > first) {
-            text_add(text, "-%s", scs_line_name((scs_line)last));
+            text_add(&line, "-%s", scs_line_name((scs_line)last));
         }
         lines &= ~(SCS_BIT(last + 1) - 1);
     }
+    return text;
 }
 
 void report_missing(scs_bus *bus, uint64_t time_ps, uint64_t needed, const char *consequence)
@@ -70,83 +98,71 @@ void report_missing(scs_bus *bus, uint64_t time_ps, uint64_t needed, const char 
     }
     bus->history.missing_reported |= missing;
     scs_finding finding = report_begin(bus, SCS_RULE_MISSING_LINES, time_ps, SCS_FAULT_CAPTURE);
-    text_line text = text_begin(finding.text, sizeof finding.text);
-    add_lines(&text, missing);
-    text_add(&text, " not recorded: %s", consequence);
-    give(bus, &finding);
+    TEXT_SET(finding.text, "%s not recorded: %s", LINES_TEXT(missing), consequence);
+    report(bus, &finding);
 }
 
-static void sum_up_glitches(scs_bus *bus, uint64_t time_ps)
+/* NULL if there are too many to keep; such findings are all given. */
+static tally *find_tally(history *seen, const scs_finding *finding)
 {
-    scs_finding finding = report_begin(bus, SCS_RULE_GLITCH, time_ps, SCS_FAULT_CABLE);
-    text_line text = text_begin(finding.text, sizeof finding.text);
-    uint64_t total = 0;
-    for (scs_line line = SCS_BSY; line < SCS_LINE_COUNT; line++) {
-        uint64_t count = bus->history.glitches[line];
-        if (count > 0) {
-            text_add(&text, "%s%" PRIu64 " on %s", total ? ", " : "glitches ignored: ", count,
-                     scs_line_name(line));
-            total += count;
+    tally wanted = {
+        .rule = finding->rule, .fault = finding->fault, .device = scs_finding_device(finding)};
+    tally *found = seen->tallies;
+    for (; found < seen->tallies + seen->tally_count; found++) {
+        if (found->rule == wanted.rule && found->fault == wanted.fault &&
+            found->device == wanted.device && found->severity == finding->severity) {
+            return found;
         }
     }
-    if (total > 0) {
-        text_add(&text, "; the first at %s", TIME_TEXT(bus->history.first_glitch_ps));
-        finding.severity = SCS_NOTE;
-        finding.count = clamp_count(total);
-        give(bus, &finding);
+    if (seen->tally_count == MOST_TALLIES) {
+        return NULL;
+    }
+    seen->tally_count++;
+    *found = wanted;
+    found->severity = finding->severity;
+    return found;
+}
+
+static bool withholds(history *seen, const scs_finding *finding)
+{
+    tally *kept = finding->severity == SCS_ERROR ? NULL : find_tally(seen, finding);
+    if (!kept) {
+        return false;
+    }
+    if (kept->given <
+        (finding->fault == SCS_FAULT_CABLE ? MOST_CABLE_FINDINGS : MOST_MINOR_FINDINGS)) {
+        kept->given++;
+        return false;
+    }
+    scs_finding *sum = &kept->withheld;
+    uint64_t count = (uint64_t)sum->count + finding->count;
+    if (sum->count == 0) {
+        *sum = *finding;
+    }
+    sum->count = (uint32_t)lesser(count, UINT32_MAX);
+    sum->initiator = sum->initiator == finding->initiator ? sum->initiator : SCS_UNKNOWN;
+    sum->target = sum->target == finding->target ? sum->target : SCS_UNKNOWN;
+    kept->last_ps = finding->time_ps;
+    return true;
+}
+
+void report_release(scs_bus *bus, const scs_record *record)
+{
+    if (!record->finding || !withholds(&bus->history, record->finding)) {
+        bus->on_record(bus->context, record);
     }
 }
 
-static void report_stuck(scs_bus *bus, uint64_t time_ps, uint64_t lines, const char *how)
+void report_withheld(scs_bus *bus)
 {
-    if (lines == 0) {
-        return;
-    }
-    scs_finding finding = report_begin(bus, SCS_RULE_STUCK_LINE, time_ps, SCS_FAULT_CABLE);
-    text_line text = text_begin(finding.text, sizeof finding.text);
-    add_lines(&text, lines);
-    text_add(&text, " %s in %" PRIu64 " transfers", how, bus->history.transfers[0]);
-    TEXT_SET(finding.expected, "both levels");
-    TEXT_SET(finding.seen, "%s", how);
-    if (lines == P_CRCA && bus->history.parity_absent) {
-        finding.severity = SCS_NOTE;
-        TEXT_SET(finding.cause, "these devices send no parity, or the wire or its probe is off");
-    }
-    give(bus, &finding);
-}
-
-static void find_stuck_lines(scs_bus *bus, uint64_t time_ps)
-{
-    const history *seen = &bus->history;
-    uint64_t judged = seen->parity_absent || seen->parity_errors[0] > 0 ? P_CRCA : 0;
-    for (unsigned byte = 0; byte < COUNT_OF(seen->transfers); byte++) {
-        /* Dull data leaves many lines still; a broken wire leaves one or two. */
-        uint64_t lines = LOW_BYTE << 8 * byte;
-        uint64_t still = lines & ~(seen->seen_asserted & seen->seen_negated);
-        if (seen->transfers[byte] >= TRANSFERS_TO_JUDGE && __builtin_popcountll(still) <= 2) {
-            judged |= lines;
+    for (size_t i = 0; i < bus->history.tally_count; i++) {
+        const tally *kept = &bus->history.tallies[i];
+        scs_finding sum = kept->withheld;
+        if (sum.count > 0) {
+            TEXT_SET(sum.text, "%" PRIu32 " more from here until %s; the first: %.170s", sum.count,
+                     TIME_TEXT(kept->last_ps), kept->withheld.text);
+            scs_record record = record_of(&sum);
+            bus->on_record(bus->context, &record);
         }
     }
-    /* Every command uses these two; a packetized one does without C/D. */
-    judged |= seen->connections >= 3 && seen->transfers[0] > 0 ? MSG | IO : 0;
-    judged &= seen->transfers[0] >= TRANSFERS_TO_JUDGE ? UINT64_MAX : PHASE_LINES;
-    judged &= bus->config.lines;
-    report_stuck(bus, time_ps, judged & ~seen->seen_asserted, "never asserted");
-    report_stuck(bus, time_ps, judged & ~seen->seen_negated & ~PHASE_LINES, "never negated");
-}
-
-void report_summaries(scs_bus *bus, uint64_t time_ps)
-{
-    for (size_t rule = 0; rule < SCS_RULE_COUNT; rule++) {
-        const scs_finding *last = &bus->history.withheld[rule];
-        if (last->count > 0) {
-            scs_finding finding = *last;
-            finding.time_ps = time_ps;
-            TEXT_SET(finding.text, "%" PRIu32 " more, the last at %s: %.180s", last->count,
-                     TIME_TEXT(last->time_ps), last->text);
-            give(bus, &finding);
-        }
-    }
-    sum_up_glitches(bus, time_ps);
-    find_stuck_lines(bus, time_ps);
 }

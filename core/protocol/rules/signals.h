@@ -1,36 +1,41 @@
 /* Rows of the table in finding.c. */
 RULE(PARITY, "parity", ERROR, "A byte crossed the bus with even parity.",
-     "a bad data wire, connector or terminator; or a loose probe", "")
+     "a bad data wire, connector or terminator; or a loose probe", "SCSI-2 5.6")
 RULE(CRC, "crc", ERROR, "The CRC of a data group or information unit does not match its bytes.",
      "noise or reflections at this speed: check cable and terminators, or negotiate a lower speed",
-     "")
+     "SPI-3, pCRC and iuCRC; Packetized SCSI 4.2 to 4.5")
 RULE(GLITCH, "glitch", WARNING,
      "A control line carried a pulse too short to be meant. It was ignored. Only a note on lines "
      "other than REQ and ACK.",
-     "ringing or crosstalk: check the terminators, stub lengths and the probes' ground leads", "")
+     "ringing or crosstalk: check the terminators, stub lengths and the probes' ground leads",
+     "SCSI-2 5.4")
 RULE(STUCK_LINE, "stuck-line", WARNING, "A line never changes although the traffic needs it to.",
-     "a broken or shorted wire, or a probe that has come off", "")
+     "a probe that has come off, or a broken or shorted wire; --map can leave the line out",
+     "SCSI-2 5.6")
 RULE(OFFSET_OVERRUN, "offset-overrun", ERROR,
      "More REQs were outstanding than the agreed REQ/ACK offset allows.",
-     "the target ignores the offset that it agreed to, or sees false ACK edges", "")
+     "the target ignores the offset that it agreed to, or sees false ACK edges", "SCSI-2 6.1.5.2")
 RULE(
     REQ_ACK_MISMATCH, "req-ack-mismatch", ERROR,
     "A phase ended with unequal numbers of REQs and ACKs.",
     "a strobe was lost or doubled: check REQ and ACK for ringing, and the devices' offset counters",
-    "")
+    "SCSI-2 6.1.5.2")
 RULE(PERIOD_TOO_FAST, "period-too-fast", ERROR, "Transfers came faster than the agreed period.",
-     "the device's clock divider does not match the period factor that it negotiated", "")
+     "the device's clock divider does not match the period factor that it negotiated",
+     "SCSI-2 6.6.21; SPI-3 timing tables")
 RULE(SETUP_TIME, "setup-time", WARNING,
      "The data lines changed too shortly before the strobe that marks them valid.",
-     "the sender strobes too early: add a deskew delay after driving the data", "")
+     "the sender strobes too early: add a deskew delay after driving the data",
+     "SCSI-2 6.1.5.1, 6.1.5.2; SPI-3 timing tables")
 RULE(SETTLE_TIME, "settle-time", WARNING,
-     "A bus delay was cut short: REQ less than 400 ns after a phase change, or SEL too soon in "
-     "arbitration.",
-     "the firmware skips a bus settle or arbitration delay", "")
+     "A bus delay was cut short: REQ within 400 ns of a phase change or before SEL is released, "
+     "SEL too soon in arbitration, or the selection too soon after it.",
+     "the firmware skips a bus settle or arbitration delay",
+     "SCSI-2 6.1.2, 6.1.3, 6.1.5; Packetized SCSI 3.1.1")
 RULE(AMBIGUOUS_EDGES, "ambiguous-edges", WARNING,
      "Noise or skew left open what the bytes of a phase were, or how many.",
      "ringing, crosstalk or skew: check the terminators, stub lengths and the probes' ground leads",
-     "")
+     "SCSI-2 5.4")
 RULE(SLOW_RELEASE, "slow-release", WARNING,
      "Data lines went false only after the strobe that marks them valid. The bytes were read once "
      "they had settled.",
