@@ -54,7 +54,7 @@ static void describe_offset(uint64_t value, char *text, size_t size)
 #define MESSAGE_CODE CODE("code", "Message code", 0, 1, .names = codes)
 #define EXTENDED(list) \
     MESSAGE_CODE, NUMBER("extended_message_length", "Extended message length", 1, 1), \
-    CODE("extended_message_code", "Extended message code", 2, 1, .names = list)
+    CODE("extended_message_code", "Extended message code", 2, 1, .names = (list))
 #define PERIOD(offset) \
     NUMBER("transfer_period_factor", "Transfer period factor", offset, 1, .describe = describe_period)
 #define OFFSET(offset) \

@@ -43,9 +43,9 @@ static void describe_status(uint64_t value, char *text, size_t size)
 #define LUN(offset) BYTES("logical_unit_number", "Logical unit number", offset, 8)
 #define ATTRIBUTE(offset, list) \
     RESERVED_BITS(offset, 7, 3), \
-    BITS("task_attribute", "Task attribute", offset, 2, 0, .names = list)
+    BITS("task_attribute", "Task attribute", offset, 2, 0, .names = (list))
 #define MANAGEMENT(offset, list) \
-    CODE("task_management_flags", "Task management flags", offset, 1, .names = list)
+    CODE("task_management_flags", "Task management flags", offset, 1, .names = (list))
 #define DATA_FLAGS(offset) \
     FLAG("rddata", "Read data (RDDATA)", offset, 1), \
     FLAG("wrdata", "Write data (WRDATA)", offset, 0)
