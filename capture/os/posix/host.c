@@ -7,14 +7,17 @@
 static char **arguments;
 static int argument_count;
 
-/* These systems give main's arguments to a library too. The host may rearrange its own later. */
+/*
+ * These systems give main's arguments to a library too. By the time it is loaded, an option parser
+ * may have taken most of them out of the list, but the strings still lie in a row after the first.
+ */
 #if defined __GLIBC__ || defined __APPLE__ || defined __FreeBSD__
 __attribute__((constructor)) static void keep_arguments(int count, char **words)
 {
     arguments = calloc((size_t)count + 1, sizeof *arguments);
-    while (arguments && argument_count < count && words[argument_count]) {
-        arguments[argument_count] = strdup(words[argument_count]);
-        argument_count++;
+    const char *word = count > 0 ? words[0] : NULL;
+    for (; arguments && word && argument_count < count; word += strlen(word) + 1) {
+        arguments[argument_count++] = strdup(word);
     }
 }
 #endif
