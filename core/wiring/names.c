@@ -232,7 +232,9 @@ name_affixes name_read_affixes(const char *name)
     enum { LONGEST_SUFFIX = 12 };
     size_t length = strlen(name);
     name_affixes found = {name_read(name).line};
-    for (size_t suffix = 0; suffix <= LONGEST_SUFFIX && suffix < length; suffix++) {
+    bool ends_in_q = length > 2 && is_joint(name[length - 2]) && folded(name[length - 1]) == 'q';
+    found.line = ends_in_q ? SCS_UNKNOWN : found.line; /* "req_q" is a register's REQ, not REQQ */
+    for (size_t suffix = ends_in_q; suffix <= LONGEST_SUFFIX && suffix < length; suffix++) {
         size_t end = length - suffix;
         for (size_t start = end > LONGEST_NAME ? end - LONGEST_NAME : 0;
              found.line == SCS_UNKNOWN && start < end && (suffix == 0 || is_joint(name[end]));

@@ -92,6 +92,23 @@ class Probe(Case):
         lines = probe(SAMPLES / "async.sr", "--polarity", "data=high")["lines"]
         self.assertEqual((lines["DB0"]["active"], lines["BSY"]["active"]), ("high", "low"))
 
+    def test_json_answers_when_lines_are_missing(self):
+        found = json.loads(scsiscope("probe", "--json", SAMPLES / "async.sr", "--map",
+                                     "req=none,ack=none", status=2).stdout)
+        self.assertEqual(found["missing"], ["REQ", "ACK"])
+        self.assertGreater(found["lines"]["BSY"]["edges"], 0)
+        self.assertEqual([each["name"] for each in found["unused"]], ["REQ", "ACK"])
+        self.assertIn("missing REQ or ACK", found["error"])
+
+    def test_doubt_survives_quiet_and_pcap(self):
+        pcap = self.folder / "guessed.pcap"
+        guess = ["--map", "db0=DB0 guessed,db1=DB1 guessed"]
+        result = scsiscope("decode", "-q", SAMPLES / "sasi.sr", *guess)
+        self.assertIn("wiring-in-doubt", result.stdout)
+        scsiscope("decode", SAMPLES / "sasi.sr", *guess, "-w", pcap)
+        self.assertEqual(events(pcap), events(SAMPLES / "sasi.sr", *guess))
+        self.assertEqual({each["data_suspect"] for each in commands(pcap)}, {True})
+
     def test_trouble(self):
         sample = SAMPLES / "async.sr"
         saved = self.folder / "bench.map"

@@ -232,4 +232,55 @@ static void other_buses_are_refused(void)
     }
 }
 
-TEST_MAIN(TEST(other_buses_are_refused))
+static void the_refusal_says_why(void)
+{
+    wave w = spi(4);
+    rig r = rig_named(0xff);
+    r.active_high = UINT64_MAX;
+    rig_rename(&r, 0, "MOSI");
+    rig_rename(&r, 4, "SCK");
+    rig_play(&r, &w);
+    EXPECT_CONTAINS(r.said, "this does not look like a SCSI bus: the channels are named for SPI");
+    free(w.changes);
+}
+
+static void unanswered_selections(wave *w)
+{
+    for (w->target = 6; w->target > 0; w->target--) {
+        wave_select(w);
+        w->count -= 2;
+        w->lines = w->changes[w->count - 1].levels;
+        wave_set(w, 250000, WIDE, 0);
+    }
+}
+
+static void broken_scsi_is_not_refused(void)
+{
+    for (uint64_t seed = 0; seed < 24; seed++) {
+        wave w = wave_begin(seed);
+        if (seed % 6 == 0) {
+            unanswered_selections(&w);
+        }
+        for (uint64_t count = seed % 6 == 0 ? 1 : 1 + seed / 6 % 2 * 2; count > 0; count--) {
+            wave_open(&w, seed % 6 == 1 ? "28 00 00" : "28 00 00000040 00 0001 00");
+            if (seed % 6 >= 3) {
+                wave_noise(&w, SCS_PHASE_DATA_IN, seed % 6 == 3 ? 100 : 512);
+            }
+            if (seed % 6 < 2 || seed % 6 == 5) {
+                wave_close(&w, seed % 6 == 5 ? "ff" : "02");
+            } else { /* the target hangs, and is reset or lets go */
+                wave_set(&w, 900000, seed % 6 == 4 ? WIDE : 0, seed % 6 == 4 ? 0 : LINE(RST));
+                wave_set(&w, 400, WIDE & ~LINE(RST), 0);
+                wave_set(&w, 30000, WIDE, 0);
+            }
+        }
+        rig r = rig_named(seed < 12 ? NARROW : CONTROL & ~LINE(SEL));
+        rig_shuffle(&r, seed + 1);
+        rig_play(&r, &w);
+        harness_expect_int(r.status, SCS_OK, "the status", __FILE__, (int)seed);
+        free(w.changes);
+    }
+}
+
+TEST_MAIN(TEST(other_buses_are_refused), TEST(the_refusal_says_why),
+          TEST(broken_scsi_is_not_refused))

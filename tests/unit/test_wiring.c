@@ -254,6 +254,8 @@ static void swapped_probes_get_a_warning(void)
         const char *advice;
     } cases[] = {{{SCS_REQ, SCS_ACK}, "--map 'REQ=ACK,ACK=REQ'"},
                  {{SCS_IO, SCS_CD}, "--map 'IO=CD,CD=IO'"},
+                 {{SCS_IO, SCS_MSG}, "--map 'IO=MSG,MSG=IO'"},
+                 {{SCS_CD, SCS_MSG}, "--map 'CD=MSG,MSG=CD'"},
                  {{SCS_BSY, SCS_SEL}, "--map 'BSY=SEL,SEL=BSY'"},
                  {{SCS_DB0 + 1, SCS_DB0 + 6}, "--map 'DB1=DB6,DB6=DB1'"}};
     wave w = boot();

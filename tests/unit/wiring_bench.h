@@ -168,6 +168,9 @@ typedef struct {
     char phases[2048]; /* "2:120000002400 3:00 ": the first bytes of each transfer phase */
     uint64_t digest;   /* of all records */
     size_t gaps;
+    char findings[1024]; /* those about the wiring: "warning wiring-in-doubt: text; cause\n" */
+    size_t marked;       /* records with doubt about the wiring */
+    char map[SCS_MAP_SIZE];
 } rig;
 
 static inline void rig_add(rig *r, int line, const char *name)
@@ -221,7 +224,15 @@ static inline void rig_on_record(void *context, const scs_record *record)
         r->digest = (r->digest ^ (i < 4 ? fields[i] : record->bytes[i - 4])) * 0x100000001b3;
     }
     r->gaps += record->phase == SCS_PHASE_GAP;
-    size_t used = strlen(r->phases);
+    r->marked += scs_record_doubt(record) == SCS_DOUBT_WIRING;
+    const scs_finding *finding = record->phase == SCS_PHASE_FINDING ? record->finding : NULL;
+    size_t used = strlen(r->findings);
+    if (finding != NULL && strstr(scs_rule_describe(finding->rule)->name, "wiring") != NULL) {
+        snprintf(r->findings + used, sizeof r->findings - used, "%s %s: %s; %s\n",
+                 scs_severity_name(finding->severity), scs_rule_describe(finding->rule)->name,
+                 finding->text, finding->cause);
+    }
+    used = strlen(r->phases);
     if (scs_phase_is_transfer(record->phase) && used + 40 < sizeof r->phases) {
         used += (size_t)snprintf(r->phases + used, 8, "%d:", record->phase);
         for (size_t i = 0; i < record->length && i < 12; i++) {
@@ -240,8 +251,8 @@ static inline scs_receiver *rig_receiver(rig *r)
     scs_receiver_config config = r->config;
     config.channel_count = r->count;
     config.channel_names = names;
-    r->digest = r->gaps = 0;
-    r->phases[0] = '\0';
+    r->digest = r->gaps = r->marked = 0;
+    r->phases[0] = r->findings[0] = '\0';
     return scs_receiver_new(&config, rig_on_record, r);
 }
 
@@ -272,6 +283,7 @@ static inline void rig_finish(rig *r, scs_receiver *receiver, uint64_t end_ps)
     r->wiring = good ? *scs_receiver_wiring(receiver) : (scs_wiring){.lines = 0};
     snprintf(r->said, sizeof r->said, "%s",
              good ? scs_receiver_assumptions(receiver) : scs_receiver_error(receiver));
+    scs_receiver_map(receiver, r->map);
     scs_receiver_free(receiver);
 }
 

@@ -154,10 +154,12 @@ static double inquiry_data(const likely_command *command)
     bits += expect(data[2] <= 5, data[2] == 2 ? LIKELY_VALUE : KNOWN_VALUE);
     bits += expect((data[3] & 0xcf) <= 2, data[3] == 2 ? LIKELY_VALUE : KNOWN_VALUE);
     bits += data[4] == 0x1f || data[4] + 5U == command->data_length ? LIKELY_VALUE : ODD_VALUE;
+    double text = 0;
     for (size_t i = 8; i < command->data_kept && i < 36; i++) {
-        bits += text_byte(data[i]);
+        text += text_byte(data[i]);
     }
-    return bits;
+    /* Any one byte over and over is blanks under some order, but then so is the header. */
+    return bits + (bits < 0 && text > -bits ? -bits : text);
 }
 
 static double sense_data(const likely_command *command)

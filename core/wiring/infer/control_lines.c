@@ -262,8 +262,9 @@ static void adopt(const control_search *self, scs_wiring *wiring)
 }
 
 scs_status control_find(const excerpt *source, const excerpt_activity *activity, uint64_t spare,
-                        uint64_t wanted, scs_wiring *wiring)
+                        uint64_t wanted, scs_wiring *wiring, double *score)
 {
+    *score = -INFINITY;
     if (!scs_bus_lines_suffice(wiring->lines | wanted)) {
         return SCS_OK;
     }
@@ -285,6 +286,7 @@ scs_status control_find(const excerpt *source, const excerpt_activity *activity,
         self->edges[channel] = activity->edges[channel];
     }
     try_all_strobes(self);
+    *score = self->best.score - fmax(self->best.pairing, 0);
     if (reaches(&self->best, PHASES_CREDIBLE)) {
         adopt(self, wiring);
     }

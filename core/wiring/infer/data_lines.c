@@ -130,6 +130,8 @@ static void check_named_order(inference *self)
     }
     problem.may_be[high != 0] = true;
     byte_score named = samples_score(&self->facts, &problem.given);
+    named.firm -= fmin(named.replies, 0); /* to be rid of garbage is no gain */
+    named.replies = fmax(named.replies, 0);
     order_answer answer = order_search(&problem);
     /* Swapped probes leave parity right, and each byte that is wrong can spoil a message. */
     if (answer.firm - named.firm < NAMES_REFUTED * (1 + 2 * named.wrong_parities)) {

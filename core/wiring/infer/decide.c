@@ -7,6 +7,7 @@
 #include "wiring/infer/control_lines.h"
 #include "wiring/infer/control_polarity.h"
 #include "wiring/infer/data_lines.h"
+#include "wiring/infer/weights.h"
 #include "wiring/sets.h"
 
 void wiring_contradict(wiring_decision *decision, const scs_wiring *likelier)
@@ -81,10 +82,16 @@ static scs_status check_control_names(inference *self)
     excerpt_activity activity;
     excerpt_measure(&start, channels, &activity);
     scs_wiring likelier = {.lines = 0};
-    if (control_find(&start, &activity, channels, wiring->lines & HANDSHAKE_LINES, &likelier) !=
-        SCS_OK) {
+    scs_wiring named = *wiring;
+    double scores[2];
+    if (control_find(&start, &activity, channels, wiring->lines & HANDSHAKE_LINES, &likelier,
+                     &scores[0]) != SCS_OK ||
+        control_find(&start, &activity, 0, 0, &named, &scores[1]) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
+    /* Traffic that repeats itself can pile up a small lead. Swapped strobes give the same phases.
+     */
+    likelier.lines &= scores[1] < NAMES_SHARE * scores[0] ? ALL_LINES : ~PHASE_LINES;
     for (uint64_t left = likelier.lines; left != 0;) {
         int line = set_take(&left);
         if (likelier.channel[line] == wiring->channel[line] || set_has(likelier.doubtful, line)) {
@@ -143,7 +150,8 @@ static scs_status find_control_lines(inference *self)
     scs_wiring *wiring = &decision->wiring;
     uint64_t wanted = missing(self, HANDSHAKE_LINES);
     if (wanted != 0 && self->spare != 0 &&
-        control_find(&self->source, &self->activity, self->spare, wanted, wiring) != SCS_OK) {
+        control_find(&self->source, &self->activity, self->spare, wanted, wiring, &(double){0}) !=
+            SCS_OK) {
         return SCS_NO_MEMORY;
     }
     close_contested_lines(self, self->contested & HANDSHAKE_LINES);

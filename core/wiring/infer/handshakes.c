@@ -96,6 +96,7 @@ static void read_free_bus(handshakes *out, const excerpt *source, const handshak
     }
 }
 
+#define FASTEST_ASYNC_PS (60 * SCS_NS)
 #define SLOWEST_PACED_PS (16 * SCS_NS)
 #define DATA_SKEW_PS (5 * SCS_NS)
 
@@ -169,7 +170,7 @@ static void add_handshake(handshake_reader *self, uint64_t time_ps, uint64_t ass
     size_t word = out->count / 64;
     uint64_t bit = SCS_BIT(out->count % 64);
     if (out->count++ % 64 == 0) {
-        out->opens[word] = 0;
+        out->opens[word] = out->hurried[word] = 0;
         for (int channel = 0; channel < SCS_MAX_CHANNELS; channel++) {
             out->flips[channel][word] = 0;
         }
@@ -180,6 +181,7 @@ static void add_handshake(handshake_reader *self, uint64_t time_ps, uint64_t ass
         out->flip_count[channel]++;
     }
     out->opens[word] |= out->closed ? bit : 0;
+    out->hurried[word] |= time_ps - self->previous_ps < FASTEST_ASYNC_PS ? bit : 0;
     out->asserted |= asserted & self->others;
     out->closed = false;
     add_to_each(out->penalty, self->unsettled, UNSETTLED);

@@ -19,8 +19,9 @@ typedef struct {
     /* A bit for each handshake: the channel differs from the one before; bus free came before. */
     uint64_t flips[SCS_MAX_CHANNELS][HANDSHAKE_WORDS];
     uint64_t opens[HANDSHAKE_WORDS];
-    bool closed;       /* bus free follows the last */
-    uint64_t asserted; /* the channels that some handshake found asserted */
+    uint64_t hurried[HANDSHAKE_WORDS]; /* it came too soon to be asynchronous */
+    bool closed;                       /* bus free follows the last */
+    uint64_t asserted;                 /* the channels that some handshake found asserted */
     /* What each channel loses by doing what a phase line must not. */
     double penalty[SCS_MAX_CHANNELS];
     uint32_t flip_count[SCS_MAX_CHANNELS];

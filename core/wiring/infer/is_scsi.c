@@ -26,7 +26,7 @@ static void add_phase(connection_signs *signs, const traffic *seen, size_t i)
     if (phase->phase == SCS_PHASE_COMMAND) {
         signs->commanded |= signs->others == 0 && phase->whole &&
                             (length == 6 || length == 10 || length == 12 || length == 16) &&
-                            !phase->closes;
+                            (!phase->closes || before->phase == SCS_PHASE_MESSAGE_OUT);
         signs->commands++;
     } else if (phase->phase == SCS_PHASE_MESSAGE_IN && before->phase == SCS_PHASE_STATUS) {
         bool after_data =

@@ -11,6 +11,7 @@ enum { FREE = SCS_PHASE_BUS_FREE, UNSEEN, USUAL_PHASES = 8, MOST_PHASES = 1000 }
 static const float transitions[FREE + 1][FREE + 1] = PHASE_STEPS;
 
 typedef struct {
+    const handshakes *seen;
     double bits;
     int phase;
     size_t start;
@@ -46,6 +47,10 @@ static void enter(sequence *self, int phase, size_t position)
     double bits = 0;
     if (self->phase < FREE) {
         bits += length_score(self->phase, position - self->start, self->cut || phase == UNSEEN);
+        size_t second = self->start + 1;
+        bool hurried =
+            second < position && set_has(self->seen->hurried[second / 64], (int)(second % 64));
+        bits += hurried && !scs_phase_is_data(self->phase) ? HURRIED : 0;
     }
     bool good_command = self->phase == SCS_PHASE_COMMAND && bits > 0;
     if (self->phase != UNSEEN && phase != UNSEEN) {
@@ -71,7 +76,7 @@ double handshakes_score(const handshakes *seen, const int phase_channels[3])
     const uint64_t *io = seen->flips[phase_channels[0]];
     const uint64_t *cd = seen->flips[phase_channels[1]];
     const uint64_t *msg = seen->flips[phase_channels[2]];
-    sequence self = {.phase = UNSEEN};
+    sequence self = {.seen = seen, .phase = UNSEEN};
     int phase = 0;
     int phases = 0;
     for (size_t word = 0; word * 64 < seen->count; word++) {

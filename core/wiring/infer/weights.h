@@ -17,6 +17,7 @@
 #define POLARITY_LEAD      6    /* about one status byte */
 #define POLARITY_SURE      24   /* more traffic would not turn it */
 #define NAMES_REFUTED      30   /* a person's names outweigh one odd command */
+#define NAMES_SHARE        0.75 /* of the best score: named phase lines that reach it stand */
 
 /* REQ and ACK, for each connection. */
 #define PAIR_BALANCED      7    /* as many ACKs as REQs: two other channels seldom agree */
@@ -35,6 +36,7 @@
 #define USUAL_LENGTH       1     /* one status byte, a few of messages, many of data */
 #define ODD_LENGTH         (-2)  /* an abort can cut a phase short */
 #define WRONG_LENGTH       (-8)  /* but nothing makes it too long */
+#define HURRIED            (-10) /* only data phases are faster than asynchronous */
 #define LONE_PHASE         (-9)  /* one phase in a connection, but for DT: a data line as BSY */
 #define MESSAGE_RUN        (-4)  /* a third message phase in a row: a data line taken for I/O */
 
