@@ -1,9 +1,13 @@
 # The decoders need none of sigrok's headers. With libsigrokdecode's they read samples in bulk.
-add_library(sigrok_glue MODULE glue/bus.c glue/instance.c glue/link.c glue/packet.c)
-target_link_libraries(sigrok_glue PRIVATE capture ${CMAKE_DL_LIBS})
-target_link_options(sigrok_glue PRIVATE LINKER:--as-needed
-                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/glue/exports.map)
-set_target_properties(sigrok_glue PROPERTIES OUTPUT_NAME scsiscope-sigrok)
+add_library(sigrok_glue MODULE glue/bus.c glue/host.c glue/link.c glue/packet.c)
+target_link_libraries(sigrok_glue PRIVATE capture)
+set_target_properties(sigrok_glue PROPERTIES OUTPUT_NAME scsiscope-sigrok PREFIX lib)
+if(APPLE)
+  target_link_options(sigrok_glue PRIVATE LINKER:-exported_symbol,_glue_*)
+else()
+  target_link_options(sigrok_glue PRIVATE LINKER:--as-needed
+                      LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/glue/exports.map)
+endif()
 
 if(SCSISCOPE_SIGROK)
   pkg_check_modules(SRD libsigrokdecode)
@@ -29,6 +33,11 @@ foreach(module ${modules})
 endforeach()
 add_custom_target(sigrok_decoders ALL DEPENDS ${copies})
 add_dependencies(sigrok_decoders sigrok_glue)
+
+if(WIN32)
+  install(TARGETS sigrok_glue LIBRARY DESTINATION ${installed}/${shared} COMPONENT sigrok)
+  return()
+endif()
 
 # Python finds the library through a relative link, so under any prefix and without ldconfig.
 function(link_to_library link seen_from library_folder)

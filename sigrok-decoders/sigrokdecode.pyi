@@ -12,7 +12,8 @@ _Condition = Mapping[Any, Any]
 class Decoder:
     options: Any  # in the class a tuple of descriptions, in an instance a dict of values
     samplenum: int
-    matched: tuple[bool, ...]
+    last_samplenum: int  # in DSView, when it calls end()
+    matched: tuple[bool, ...] | int  # in DSView a bit for each condition
 
     def register(self, output_type: int) -> int: ...
     def put(self, ss: int, es: int, output: int, data: object) -> None: ...

@@ -68,7 +68,8 @@ static void give_packed(glue_bus *self, const scs_record *record)
 static void give_record(glue_bus *self, const scs_record *record)
 {
     packet_writer *packets = &self->packets;
-    size_t transfers = record->width > 0 ? record->length / record->width : 0;
+    size_t transfers = scs_phase_is_transfer(record->phase) ? record->length / record->width : 0;
+    size_t length = transfers > 0 ? record->length : 0; /* the last record has a summary there */
     for (size_t i = 0; i < transfers; i++) {
         self->transfer_samples[i] = packet_sample(packets, record->transfer_times_ps[i]);
     }
@@ -80,7 +81,7 @@ static void give_record(glue_bus *self, const scs_record *record)
     json_number(&packets->view, "width", record->width);
     json_flag(&packets->view, "continued", (record->flags & SCS_RECORD_CONTINUED) != 0);
     json_flag(&packets->view, "has_data", (record->flags & SCS_RECORD_NO_DATA) == 0);
-    packet_bytes(packets, "bytes", record->bytes, record->length);
+    packet_bytes(packets, "bytes", record->bytes, length);
     packet_bytes(packets, "samples", self->transfer_samples, transfers * sizeof(uint64_t));
     give_packed(self, record);
     packet_end(packets);
@@ -123,8 +124,8 @@ static void on_record(void *context, const scs_record *record)
 }
 
 glue_bus *glue_bus_new(const char *const *names, size_t name_count, uint64_t sample_rate,
-                       bool rate_is_exact, const char *polarity, const char *dialect,
-                       glue_part_fn on_part)
+                       bool rate_is_exact, const char *map, const char *polarity,
+                       const char *dialect, glue_part_fn on_part)
 {
     glue_bus *self = calloc(1, sizeof *self);
     if (self == NULL) {
@@ -134,6 +135,7 @@ glue_bus *glue_bus_new(const char *const *names, size_t name_count, uint64_t sam
         .channel_count = name_count,
         .channel_names = names,
         .sample_period_ps = rate_is_exact ? (SCS_SECOND + sample_rate - 1) / sample_rate : 0,
+        .map = map,
         .polarity = polarity,
         .dialect = packet_dialect(dialect)};
     self->name_count = name_count;
@@ -208,8 +210,9 @@ const char *glue_bus_idle(glue_bus *self)
     return outcome(self, scs_receiver_idle(self->receiver, scanner_time_ps(self->scanner)));
 }
 
-const char *glue_bus_finish(glue_bus *self)
+const char *glue_bus_finish(glue_bus *self, uint64_t sample_count)
 {
+    move_to(self, sample_count);
     return outcome(self, scs_receiver_finish(self->receiver, scanner_time_ps(self->scanner)));
 }
 

@@ -21,17 +21,17 @@ typedef struct glue_bus glue_bus;
  * false, the rate is only a file's unit of time. NULL if out of memory.
  */
 glue_bus *glue_bus_new(const char *const *names, size_t name_count, uint64_t sample_rate,
-                       bool rate_is_exact, const char *polarity, const char *dialect,
-                       glue_part_fn on_part);
+                       bool rate_is_exact, const char *map, const char *polarity,
+                       const char *dialect, glue_part_fn on_part);
 void glue_bus_free(glue_bus *self);
-/* Each of these four returns NULL, or why decoding cannot go on. */
+/* Each of these returns NULL, or why decoding cannot go on. */
 const char *glue_bus_feed_samples(glue_bus *self, uint64_t first, const uint8_t *samples,
                                   size_t count);
 /* `pins` has a byte for each name at each of the sample numbers, as wait() returns them. */
 const char *glue_bus_feed_pins(glue_bus *self, const uint64_t *sample_numbers, const uint8_t *pins,
                                size_t count);
 const char *glue_bus_idle(glue_bus *self);
-const char *glue_bus_finish(glue_bus *self);
+const char *glue_bus_finish(glue_bus *self, uint64_t sample_count);
 /* As scs_receiver_assumptions(). */
 const char *glue_bus_assumptions(const glue_bus *self);
 /* What goes before the "pcap" parts of the records to make a file of them. */
@@ -42,9 +42,17 @@ typedef struct glue_link glue_link;
 
 glue_link *glue_link_new(uint64_t sample_rate, const char *dialect, glue_part_fn on_part);
 void glue_link_free(glue_link *self);
-/* Each returns NULL, or what went wrong. */
+/* Each returns NULL, or what went wrong. `devices` is as --device takes it; `profile` a path or "".
+ */
+const char *glue_link_configure(glue_link *self, const char *devices, const char *profile);
 const char *glue_link_feed(glue_link *self, const uint8_t *packed, size_t size);
 const char *glue_link_finish(glue_link *self);
+/* Whether packets of earlier records are held back, until a REQUEST SENSE tells why one failed. */
+bool glue_link_is_waiting(const glue_link *self);
+
+/* The program that runs the decoders: its arguments, NULL past the last, and its functions. */
+const char *glue_host_argument(int index);
+bool glue_host_has(const char *function);
 
 /*
  * libsigrokdecode's own record of a decoder instance, which holds the chunk of samples that the

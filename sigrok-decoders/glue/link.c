@@ -3,12 +3,15 @@
 
 #include "output/printer_formats.h"
 #include "packet.h"
-#include "scsiscope/payload.h"
+#include "profiles/load.h"
+#include "scsiscope/commands.h"
 
 struct glue_link {
     packet_writer packets;
     scs_analyzer *analyzer;
+    scs_profiles *profiles;
     scs_record_storage storage;
+    char error[1024];
 };
 
 /* Where its bytes are, counted over all records. Python turns that into samples. */
@@ -52,7 +55,8 @@ static void add_cdb(packet_writer *packets, const scs_command *command)
 {
     packet_layout layout;
     scs_visitor visitor = packet_layout_begin(packets, &layout);
-    scs_cdb_walk(command->cdb, command->cdb_length, command->device_type, &visitor);
+    scs_request request = scs_request_of(command);
+    scs_request_walk(&request, &visitor);
     json_end(&packets->view);
     add_place(packets, command->cdb_position, command->cdb_length);
     add_task(packets, command);
@@ -62,7 +66,7 @@ static void add_cdb(packet_writer *packets, const scs_command *command)
 static void add_data(packet_writer *packets, const scs_data *data)
 {
     const scs_command *command = data->command;
-    scs_cdb_info cdb = scs_cdb_parse(command->cdb, command->cdb_length, command->device_type);
+    scs_cdb_info cdb = scs_request_of(command).info;
     add_place(packets, data->position, data->length);
     add_task(packets, command);
     json_string(&packets->view, "direction", data->in ? "in" : "out");
@@ -141,6 +145,7 @@ glue_link *glue_link_new(uint64_t sample_rate, const char *dialect, glue_part_fn
 void glue_link_free(glue_link *self)
 {
     scs_analyzer_free(self->analyzer);
+    scs_profiles_free(self->profiles);
     packet_writer_close(&self->packets);
     free(self);
 }
@@ -151,6 +156,24 @@ static const char *outcome(const glue_link *self, scs_status status)
         status = SCS_NO_MEMORY;
     }
     return status == SCS_OK ? NULL : scs_status_text(status);
+}
+
+const char *glue_link_configure(glue_link *self, const char *devices, const char *profile)
+{
+    self->profiles = profiles_load(&profile, *profile != '\0', self->error, sizeof self->error);
+    if (self->profiles == NULL) {
+        return self->error;
+    }
+    scs_analyzer_set_profiles(self->analyzer, self->profiles);
+    scs_analyzer_wait_for_sense(self->analyzer);
+    return scs_analyzer_set_devices(self->analyzer, devices, self->error, sizeof self->error)
+               ? NULL
+               : self->error;
+}
+
+bool glue_link_is_waiting(const glue_link *self)
+{
+    return scs_analyzer_is_waiting(self->analyzer);
 }
 
 const char *glue_link_feed(glue_link *self, const uint8_t *packed, size_t size)

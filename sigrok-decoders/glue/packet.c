@@ -1,6 +1,5 @@
 #include "packet.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "output/printer.h"
@@ -9,16 +8,16 @@ bool packet_writer_open(packet_writer *self, uint64_t sample_rate, glue_part_fn 
 {
     *self = (packet_writer){.on_part = on_part,
                             .samples_per_ps = (double)sample_rate / (double)SCS_SECOND};
-    self->view.out = open_memstream(&self->text, &self->size);
-    return self->view.out != NULL;
+    bool opened = os_memory_open(&self->memory);
+    self->view.out = self->memory.stream;
+    return opened;
 }
 
 void packet_writer_close(packet_writer *self)
 {
     if (self->view.out != NULL) {
-        fclose(self->view.out);
+        os_memory_close(&self->memory);
     }
-    free(self->text);
 }
 
 uint64_t packet_sample(const packet_writer *self, uint64_t time_ps)
@@ -97,12 +96,12 @@ void packet_bytes(packet_writer *self, const char *name, const void *bytes, size
 void packet_end(packet_writer *self)
 {
     json_end(&self->view);
-    if (fflush(self->view.out) != 0 || ferror(self->view.out)) {
-        self->failed = true;
-    } else {
-        self->on_part("view", self->text, self->size);
+    size_t size;
+    const char *text = os_memory_take(&self->memory, &size);
+    if (text != NULL) {
+        self->on_part("view", text, size);
     }
-    rewind(self->view.out);
+    self->failed |= text == NULL;
 }
 
 scs_dialect packet_dialect(const char *name)

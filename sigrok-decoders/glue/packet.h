@@ -4,15 +4,15 @@
 
 #include "glue.h"
 #include "io/json.h"
+#include "os/files.h"
 #include "scsiscope/analyzer.h"
 
 typedef struct {
     glue_part_fn on_part;
     double samples_per_ps;
-    json_writer view; /* in memory */
-    char *text;
-    size_t size;
-    bool failed; /* memory ran out, and a packet was lost */
+    os_memory memory;
+    json_writer view; /* into that */
+    bool failed;      /* memory ran out, and a packet was lost */
 } packet_writer;
 
 /* False if out of memory. Close it either way. */

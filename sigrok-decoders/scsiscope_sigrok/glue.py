@@ -1,6 +1,4 @@
 """The C library, as glue/glue.h declares it."""
-from __future__ import annotations
-
 import array
 import ctypes
 import functools
@@ -8,33 +6,41 @@ import json
 import os
 import weakref
 from ctypes import POINTER, c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
-from typing import Any, Dict, Sequence
 
-Packet = Dict[str, Any]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Dict, Sequence
+    Packet = Dict[str, Any]
 
-LIBRARY = os.path.join(os.path.dirname(os.path.abspath(__file__)), "libscsiscope-sigrok.so")
+# CMake calls a loadable module .so on macOS too.
+LIBRARY = os.path.join(os.path.dirname(os.path.abspath(__file__)),
+                       "libscsiscope-sigrok" + (".dll" if os.name == "nt" else ".so"))
 PART_FN = ctypes.CFUNCTYPE(None, c_char_p, c_void_p, c_size_t)
 
 # name: (result, arguments...)
-FUNCTIONS: dict[str, tuple[Any, ...]] = {
+FUNCTIONS = {
     "glue_bus_new": (c_void_p, POINTER(c_char_p), c_size_t, c_uint64, c_bool, c_char_p, c_char_p,
-                     PART_FN),
+                     c_char_p, PART_FN),
     "glue_bus_free": (None, c_void_p),
     "glue_bus_feed_samples": (c_char_p, c_void_p, c_uint64, c_void_p, c_size_t),
     "glue_bus_feed_pins": (c_char_p, c_void_p, c_char_p, c_char_p, c_size_t),
     "glue_bus_idle": (c_char_p, c_void_p),
-    "glue_bus_finish": (c_char_p, c_void_p),
+    "glue_bus_finish": (c_char_p, c_void_p, c_uint64),
     "glue_bus_assumptions": (c_char_p, c_void_p),
     "glue_pcap_header": (c_void_p, POINTER(c_size_t)),
     "glue_link_new": (c_void_p, c_uint64, c_char_p, PART_FN),
     "glue_link_free": (None, c_void_p),
+    "glue_link_configure": (c_char_p, c_void_p, c_char_p, c_char_p),
     "glue_link_feed": (c_char_p, c_void_p, c_char_p, c_size_t),
     "glue_link_finish": (c_char_p, c_void_p),
+    "glue_link_is_waiting": (c_bool, c_void_p),
+    "glue_host_argument": (c_char_p, c_int),
+    "glue_host_has": (c_bool, c_char_p),
     "glue_instance_find": (c_void_p, c_void_p),
     "glue_instance_bit": (c_int, c_void_p, c_int),
     "glue_instance_unit_size": (c_int, c_void_p),
     "glue_instance_take": (c_void_p, c_void_p, POINTER(c_uint64)),
-}
+}  # type: dict[str, tuple[Any, ...]]
 
 
 class ScsiError(Exception):
@@ -46,8 +52,9 @@ def library() -> ctypes.CDLL:
     try:
         loaded = ctypes.CDLL(LIBRARY)
     except OSError as error:
-        raise ScsiError(f"the SCSI decoders cannot load their C library ({error}). Install "
-                        "scsiscope again; `scsiscope doctor` says what is missing") from None
+        raise ScsiError("the SCSI decoders cannot load their C library (%s). It must be built for "
+                        "%d bits, as this program is; `scsiscope doctor` says what is missing"
+                        % (error, 8 * ctypes.sizeof(c_void_p))) from None
     for name, (result, *arguments) in FUNCTIONS.items():
         function = getattr(loaded, name, None)
         if function is not None:
@@ -65,24 +72,24 @@ class Stage:
     cannot pass through it."""
 
     def __init__(self, kind: str, *arguments: object) -> None:
-        parts: list[tuple[bytes, bytes]] = []
+        parts = []  # type: list[tuple[bytes, bytes]]
         self._parts = parts
         self._on_part = PART_FN(
             lambda name, start, size: parts.append((name, ctypes.string_at(start, size))))
-        self._handle = getattr(library(), f"glue_{kind}_new")(*arguments, self._on_part)
+        self._handle = getattr(library(), "glue_%s_new" % kind)(*(arguments + (self._on_part,)))
         if not self._handle:
             raise ScsiError("out of memory")
-        weakref.finalize(self, getattr(library(), f"glue_{kind}_free"), self._handle)
-        self.error: str | None = None
+        weakref.finalize(self, getattr(library(), "glue_%s_free" % kind), self._handle)
+        self.error = None  # type: str | None
 
-    def _call(self, function: Any, *arguments: object) -> list[Packet]:
+    def _call(self, function: "Any", *arguments: object) -> "list[Packet]":
         error = function(self._handle, *arguments)
         self.error = error.decode(errors="replace") if error else None
         packets = []
-        packet: Packet = {}
+        packet = {}  # type: Packet
         for name, content in self._parts:
             if name == b"view":
-                packets.append(dict(json.loads(content), **packet))
+                packets.append(dict(json.loads(content.decode()), **packet))
                 packet = {}
             else:
                 packet[name.decode()] = content
@@ -91,38 +98,46 @@ class Stage:
 
 
 class Bus(Stage):
-    def __init__(self, names: Sequence[str | None], rate: int, rate_is_exact: bool, polarity: str,
-                 dialect: str) -> None:
+    def __init__(self, names: "Sequence[str | None]", rate: int, rate_is_exact: bool, map: str,
+                 polarity: str, dialect: str) -> None:
         encoded = (c_char_p * len(names))(*(name.encode() if name else None for name in names))
-        super().__init__("bus", encoded, len(names), rate, rate_is_exact, polarity.encode(),
-                         dialect.encode())
+        super().__init__("bus", encoded, len(names), rate, rate_is_exact, map.encode(),
+                         polarity.encode(), dialect.encode())
 
-    def feed_samples(self, first: int, address: int, count: int) -> list[Packet]:
+    def feed_samples(self, first: int, address: int, count: int) -> "list[Packet]":
         return self._call(library().glue_bus_feed_samples, first, address, count)
 
-    def feed_pins(self, sample_numbers: array.array[int], pins: bytearray) -> list[Packet]:
+    def feed_pins(self, sample_numbers: "array.array[int]", pins: bytearray) -> "list[Packet]":
         return self._call(library().glue_bus_feed_pins, sample_numbers.tobytes(), bytes(pins),
                           len(sample_numbers))
 
-    def idle(self) -> list[Packet]:
+    def idle(self) -> "list[Packet]":
         return self._call(library().glue_bus_idle)
 
-    def finish(self) -> list[Packet]:
-        return self._call(library().glue_bus_finish)
+    def finish(self, sample_count: int) -> "list[Packet]":
+        return self._call(library().glue_bus_finish, sample_count)
 
-    def assumptions(self) -> list[str] | None:
+    def assumptions(self) -> "list[str] | None":
         text = library().glue_bus_assumptions(self._handle)
-        return None if text is None else str(text, errors="replace").splitlines()
+        return None if text is None else str(text, "utf-8", "replace").splitlines()
 
 
 class Link(Stage):
     def __init__(self, rate: int, dialect: str) -> None:
         super().__init__("link", rate, dialect.encode())
 
-    def feed(self, packed: bytes) -> list[Packet]:
+    def configure(self, devices: str, profile: str) -> None:
+        self._call(library().glue_link_configure, devices.encode(), profile.encode())
+        if self.error:
+            raise ScsiError(self.error)
+
+    def is_waiting(self) -> bool:
+        return bool(library().glue_link_is_waiting(self._handle))
+
+    def feed(self, packed: bytes) -> "list[Packet]":
         return self._call(library().glue_link_feed, packed, len(packed))
 
-    def finish(self) -> list[Packet]:
+    def finish(self) -> "list[Packet]":
         return self._call(library().glue_link_finish)
 
 
@@ -131,17 +146,17 @@ class Instance:
 
     def __init__(self, address: int) -> None:
         self._address = address
-        self.sample_bits: int = 8 * library().glue_instance_unit_size(address)
+        self.sample_bits = 8 * int(library().glue_instance_unit_size(address))
 
     @classmethod
-    def find(cls, decoder: object) -> Instance | None:
+    def find(cls, decoder: object) -> "Instance | None":
         address = library().glue_instance_find(id(decoder))
         return cls(address) if address else None
 
     def bit_of(self, channel: int) -> int:
         return int(library().glue_instance_bit(self._address, channel))
 
-    def take(self) -> tuple[int, int]:
+    def take(self) -> "tuple[int, int]":
         """The address and the number of the samples from the current one to the chunk's end."""
         count = c_uint64()
         return library().glue_instance_take(self._address, ctypes.byref(count)), count.value

@@ -1,50 +1,48 @@
 """What libsigrokdecode does not tell a decoder about the program that runs it."""
-from __future__ import annotations
-
 import configparser
-import ctypes
+import functools
+import itertools
 import os
 import re
 import threading
 import time
 import zipfile
-from typing import Callable
+
+from .glue import library
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Callable
 
 HEADER_LIMIT = 1 << 20
 
 
-def arguments() -> list[str]:
-    try:
-        with open("/proc/self/cmdline", "rb") as file:
-            return [os.fsdecode(word) for word in file.read().split(b"\0")]
-    except OSError:
-        return [""]
+@functools.lru_cache(maxsize=None)
+def arguments() -> "list[str]":
+    words = itertools.takewhile(lambda word: word is not None,
+                                map(library().glue_host_argument, itertools.count()))
+    return [word.decode() if os.name == "nt" else os.fsdecode(word) for word in words] or [""]
 
 
-def is_named(name: str) -> bool:
-    return name in os.path.basename(arguments()[0]).lower()
+def is_command_line() -> bool:
+    return "sigrok-cli" in os.path.basename(arguments()[0]).lower()
 
 
-def option_values(letter: str, name: str) -> list[str]:
+def option_values(letter: str, name: str) -> "list[str]":
     """The values of one of sigrok-cli's options."""
-    words = arguments() if is_named("sigrok-cli") else []
-    return [word.partition("=")[2] if word.startswith(f"--{name}=") else following
+    words = arguments() + [""] if is_command_line() else []
+    return [word.partition("=")[2] if word.startswith("--%s=" % name) else following
             for word, following in zip(words, words[1:])
-            if word in (f"-{letter}", f"--{name}") or word.startswith(f"--{name}=")]
+            if word in ("-" + letter, "--" + name) or word.startswith("--%s=" % name)]
 
 
-def input_path() -> str | None:
+def input_path() -> "str | None":
     return next(reversed(option_values("i", "input-file")), None)
 
 
 def can_send_the_end() -> bool:
-    """libsigrokdecode after 0.5.3 has a call for it."""
-    return hasattr(ctypes.CDLL(None), "srd_session_send_eof")
-
-
-def tells_of_the_end() -> bool:
-    """Without that call, sigrok-cli still makes wait() fail as it frees the decoders."""
-    return can_send_the_end() or is_named("sigrok-cli")
+    """libsigrokdecode after 0.5.3 has a call for it, though not every program makes the call."""
+    return bool(library().glue_host_has(b"srd_session_send_eof"))
 
 
 def frees_another_stack_first() -> bool:
@@ -53,7 +51,7 @@ def frees_another_stack_first() -> bool:
     return not can_send_the_end() and any(stack.startswith("scsi_bus") for stack in later_stacks)
 
 
-def session_names(path: str) -> dict[int, str]:
+def session_names(path: str) -> "dict[int, str]":
     metadata = configparser.ConfigParser(interpolation=None, strict=False)
     with zipfile.ZipFile(path) as archive, archive.open("metadata") as file:
         metadata.read_string(file.read(HEADER_LIMIT).decode(errors="replace"))
@@ -61,11 +59,11 @@ def session_names(path: str) -> dict[int, str]:
             if re.fullmatch(r"probe[1-9][0-9]*", key)}
 
 
-def vcd_names(path: str) -> dict[int, str]:
+def vcd_names(path: str) -> "dict[int, str]":
     """libsigrok makes a channel of each one-bit wire or register, and skips other variables."""
     with open(path, "rb") as file:
         header = file.read(HEADER_LIMIT).decode(errors="replace").partition("$enddefinitions")[0]
-    names: dict[int, str] = {}
+    names = {}  # type: dict[int, str]
     for section in header.split("$end"):
         words = section.split()
         if len(words) in (5, 6) and words[:3] in (["$var", "wire", "1"], ["$var", "reg", "1"]):
@@ -78,7 +76,7 @@ class InputFile:
     and is empty if there is no such file or it is neither a session file nor a VCD."""
 
     def __init__(self) -> None:
-        self.names: dict[int, str] = {}
+        self.names = {}  # type: dict[int, str]
         self.is_session = False
         path = input_path()
         # Reading a pipe would take its samples from sigrok-cli.
@@ -100,7 +98,7 @@ class IdleWatch(threading.Thread):
     INTERVAL = 0.25
     IDLE_CPU = 0.02 * INTERVAL
 
-    def __init__(self, on_idle: Callable[[], None]) -> None:
+    def __init__(self, on_idle: "Callable[[], None]") -> None:
         super().__init__(daemon=True)
         self._on_idle = on_idle
         self._cancelled = threading.Event()

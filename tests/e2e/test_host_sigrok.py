@@ -1,4 +1,5 @@
 """The sigrok decoders in the real sigrok-cli, on waveforms that are drawn sample by sample."""
+import configparser
 import os
 import random
 import re
@@ -9,7 +10,7 @@ import time
 import unittest
 
 from sigrok_support import (SPY, STACK, Drawing, annotations, packets, sigrok, texts, with_decoder)
-from support import BUILD, ROOT, SAMPLES, Case, run, scsiscope
+from support import BUILD, ROOT, SAMPLES, Case, events, run, scsiscope
 
 COMMANDS = "scsi_command=commands"
 READ = random.Random(1).randbytes(512)
@@ -18,6 +19,7 @@ WRITTEN = READ[::-1]
 MODE_DATA = bytes.fromhex("13000000 020e8040 00000000 00000010 00000000")
 RAW = "binary:numchannels=16:samplerate=10000000"
 DATA_LINES, CONTROL_LINES = Drawing.LINES[:8], Drawing.LINES[8:]
+PROFILE = 'command C5h "SET LAMP" 6 none\n    field 4 brightness\n'
 DEFAULT_NAMES = [f"D{bit}" for bit in range(16)]
 
 
@@ -164,6 +166,34 @@ class Annotations(Drawn):
         self.assertEqual(self.find("scsi_command=fields", "(?i)maximum burst size: 16")[:2],
                          (data[14], data[16]))
         self.assertEqual(self.find("scsi_command=pages", "Disconnect-Reconnect").ss, data[4])
+
+    def test_a_failed_command_shows_why_at_every_zoom_level(self):
+        sense = bytes.fromhex("70 00 02 00000000 0a 00000000 3a 00 00000000")
+        path = self.drawing.command("030000001200", sense).save(self.path)
+        output = sigrok(path, STACK, "-A", "scsi_command=not-good", "-l", "4").stdout
+        variants = re.findall(r'"([^"]*)"', next(line for line in output.splitlines()
+                                                 if "UNIT READY" in line))
+        self.assertRegex(variants[0], "TEST UNIT READY.*NOT READY.*Medium not present")
+        self.assertEqual(variants[2:], ["TEST UNIT READY, CHECK CONDITION", "TEST UNIT READY!",
+                                        "TUR!", "!"])
+
+    def test_the_device_option(self):
+        path = Drawing().command("110100000200").command("1b0000000000").save(self.path)
+        for chosen in ("scsi_bus,scsi_link:device=3.2=tape+4=cd,scsi_command",
+                       STACK + ":device=4=cd 3=tape"):
+            self.assertRegex(" ".join(texts(path, COMMANDS, chosen)), "SPACE.*LOAD")
+        self.assertRegex(texts(path, COMMANDS, STACK + ":device=3=scanner")[1], "3:2 SCAN")
+        self.assertIn("'3=toaster': that is neither", sigrok(path, STACK + ":device=3=toaster").stderr)
+
+    def test_a_profile_of_the_users(self):
+        profile = self.folder / "lamp.profile"
+        profile.write_text(PROFILE)
+        path = Drawing().command("c50000000700").save(self.path)
+        chosen = scsiscope("sigrok", path, "--device", "3=lamp", "--profile", profile).stdout.strip()
+        self.assertRegex(texts(path, COMMANDS, chosen)[0], "3:2 SET LAMP")
+        self.assertIn("Brightness: 7", texts(path, "scsi_command=fields", chosen))
+        profile.write_text(PROFILE + "nonsense\n")
+        self.assertRegex(sigrok(path, chosen).stderr, r"lamp.profile\W+line \d")
 
     def test_texts_get_shorter(self):
         output = sigrok(self.path, STACK, "-A", COMMANDS, "-l", "4").stdout
@@ -320,6 +350,28 @@ class Subcommand(Drawn):
                       argument)
         self.assert_all_commands(texts(path, COMMANDS, argument))
 
+    def test_guessed_lines_stay_guessed(self):
+        order = random.Random(2).sample(Drawing.LINES, 16)
+        path = Drawing().command("080009df0100", READ).save(self.path, order, DEFAULT_NAMES)
+        argument = scsiscope("sigrok", path).stdout.strip()
+        self.assertRegex(argument, ":guessed=DB")
+        self.assertRegex(texts(path, "scsi_command=warning", argument)[0], "^wiring-in-doubt")
+        self.assertEqual(texts(path, "scsi_command=good", argument), [])
+
+    def test_a_setup_file_names_the_traces_and_opens_on_the_first_error(self):
+        path = self.folder / "unnamed.sr"
+        self.drawing.save(path, names=DEFAULT_NAMES)
+        setup = configparser.ConfigParser(interpolation=None)
+        setup.read_string(scsiscope("sigrok", path, "--pulseview", "-").stdout)
+        self.assertEqual(setup["D14"]["name"], '"D14 REQ"')
+        self.assertEqual(setup["decode_signal0"][r"channel25\assigned_signal_name"], '"D14 REQ"')
+        setup.read_string(scsiscope("sigrok", SAMPLES / "faults.sr", "--pulseview", "-").stdout)
+        digits = [int(word) for word in setup["view0"]["offset"].split()[7:]]
+        left = (digits[0] + digits[1] * 1e-8) * 10 ** digits[6]
+        error = next(event for event in events(SAMPLES / "faults.sr")
+                     if event.get("severity") == "error")
+        self.assertTrue(200 < (error["time_ns"] * 1e-9 - left) / float(setup["view0"]["scale"]) < 1400)
+
     def test_a_setup_file_numbers_the_channels_as_the_decoder_does(self):
         shown = run("sigrok-cli", "-P", "scsi_bus", "--show").stdout
         ids = re.findall(r"^- (\w+) \(", shown.split("Optional channels:")[1].split("Options:")[0],
@@ -333,7 +385,7 @@ class Subcommand(Drawn):
         pcap = self.folder / "trace.pcap"
         scsiscope("decode", self.path, "-w", pcap)
         self.assertIn("holds no waveform", scsiscope("sigrok", pcap, status=2).stderr)
-        self.assertIn("this is the input",
+        self.assertIn("would replace the input",
                       scsiscope("sigrok", self.path, "--pulseview", self.path, status=2).stderr)
         path = self.drawing.save(self.path, names=[f"1:{line}" for line in Drawing.LINES])
         self.assertIn("cannot name the channel '1:DB0'", scsiscope("sigrok", path, status=2).stderr)

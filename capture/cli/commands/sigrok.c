@@ -2,58 +2,74 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/bytes.h"
+#include "base/text.h"
 #include "cli/input.h"
 #include "io/outfile.h"
-#include "scsiscope/wiring.h"
+#include "output/pulseview_setup.h"
 
-/* The order of scsi_bus's channels, by which a setup file refers to them. */
-static const struct {
-    scs_line first;
-    int count;
-} channel_runs[] = {{SCS_DB0, 16}, {SCS_DBP, 2}, {SCS_BSY, 4},       {SCS_MSG, 1},  {SCS_CD, 1},
-                    {SCS_IO, 1},   {SCS_REQ, 2}, {SCS_DB0 + 16, 16}, {SCS_DBP2, 2}, {SCS_REQQ, 2}};
+enum { NAME_SIZE = 256, COMMANDS_SEARCHED = 2000, COMMANDS_SHOWN = 3 };
 
 typedef struct {
-    const char *names[SCS_LINE_COUNT]; /* of the signal on each channel of scsi_bus; or NULL */
-    scs_line lines[SCS_LINE_COUNT];
-    struct {
-        const char *name;
-        const char *value;
-    } options[2];
-    int option_count;
-} setup;
+    bool wants_view;
+    bool stop;
+    bool is_pcap;
+    bool has_two_vectors;
+    char names[SCS_MAX_CHANNELS][NAME_SIZE];
+    source_info info;
+    scs_wiring wiring;
+    decoder_setup setup;
+    uint64_t commands;
+    int weight; /* of what the view shows: 1 a command, 2 a warning, 3 an error */
+    int shown;  /* commands */
+    uint64_t wanted_command;
+} survey;
 
-static const char *polarity_option(const scs_wiring *wiring)
+static void on_step(void *context, trace *input)
 {
-    static const char *const values[2][2] = {{"low", "control-low-data-high"},
-                                             {"control-high-data-low", "high"}};
-    return values[(wiring->active_high & SCS_BIT(SCS_BSY)) != 0]
-                 [(wiring->active_high & SCS_BIT(SCS_DB0)) != 0];
-}
-
-static setup make_setup(const source_info *info, const scs_wiring *wiring,
-                        const trace_options *options)
-{
-    setup result = {0};
-    int channel = 0;
-    for (size_t run = 0; run < sizeof channel_runs / sizeof *channel_runs; run++) {
-        for (int i = 0; i < channel_runs[run].count; i++, channel++) {
-            scs_line line = channel_runs[run].first + i;
-            result.lines[channel] = line;
-            if ((wiring->lines & SCS_BIT(line)) != 0) {
-                result.names[channel] = info->channel_names[wiring->channel[line]];
-            }
+    survey *self = context;
+    const source_info *info = source_describe(trace_source(input));
+    self->stop |= self->is_pcap = info->is_pcap;
+    if (trace_wiring(input) == NULL || self->setup.wiring != NULL) {
+        return;
+    }
+    self->info = *info;
+    for (size_t i = 0; i < info->channel_count; i++) {
+        if (info->channel_names[i] != NULL) {
+            TEXT_SET(self->names[i], "%s", info->channel_names[i]);
+            self->info.channel_names[i] = self->names[i];
         }
     }
-    if (options->polarity != NULL) {
-        result.options[result.option_count].name = "polarity";
-        result.options[result.option_count++].value = polarity_option(wiring);
+    self->wiring = *trace_wiring(input);
+    self->setup.info = &self->info;
+    self->setup.wiring = &self->wiring;
+    self->has_two_vectors = scs_receiver_out_channel(trace_receiver(input), SCS_DB0) != SCS_UNKNOWN;
+    self->stop |= !self->wants_view;
+}
+
+/* The view opens on the command of the first error, else of a warning, else on the first ones. */
+static void on_event(void *context, const scs_event *event)
+{
+    survey *self = context;
+    decoder_setup *setup = &self->setup;
+    if (event->type == SCS_EVENT_FINDING && event->time_ps > 0 &&
+        event->finding->severity != SCS_NOTE && (int)event->finding->severity + 1 > self->weight) {
+        self->weight = (int)event->finding->severity + 1;
+        self->wanted_command = event->command_number;
+        setup->from_ps = event->time_ps - lesser(event->time_ps, 40 * SCS_US);
+        setup->to_ps = event->time_ps + 60 * SCS_US;
+    } else if (event->type == SCS_EVENT_COMMAND) {
+        uint64_t number = event->command->number;
+        bool is_near = event->end_ps - setup->from_ps < 8 * (setup->to_ps - setup->from_ps);
+        if (self->weight == 0 || number == self->wanted_command) {
+            setup->from_ps = event->time_ps;
+            setup->to_ps = event->end_ps;
+            self->weight = (int)greater((uint64_t)self->weight, 1);
+        } else if (self->weight == 1 && ++self->shown < COMMANDS_SHOWN && is_near) {
+            setup->to_ps = greater(setup->to_ps, event->end_ps);
+        }
+        self->stop |= ++self->commands == COMMANDS_SEARCHED;
     }
-    if (options->dialect != SCS_DIALECT_AUTO) {
-        result.options[result.option_count].name = "dialect";
-        result.options[result.option_count++].value = scs_dialect_name(options->dialect);
-    }
-    return result;
 }
 
 static bool has_control_character(const char *name)
@@ -64,122 +80,125 @@ static bool has_control_character(const char *name)
     return *name != '\0';
 }
 
-static int print_argument(const setup *wanted, const char *path)
+static int check_word(const char *path, const char *what, const char *word)
 {
-    for (int channel = 0; channel < SCS_LINE_COUNT; channel++) {
-        const char *name = wanted->names[channel];
-        if (name != NULL && (strpbrk(name, ":,") != NULL || has_control_character(name))) {
-            problem why;
-            problem_set(&why, "%s: sigrok-cli's -P cannot name the channel '%s'; rename it", path,
-                        name);
-            return cli_fail("%s", why.text);
-        }
-    }
-    fputs("scsi_bus", stdout);
-    for (int channel = 0; channel < SCS_LINE_COUNT; channel++) {
-        if (wanted->names[channel] != NULL) {
-            putchar(':');
-            for (const char *id = scs_line_name(wanted->lines[channel]); *id != '\0'; id++) {
-                putchar(tolower((unsigned char)*id));
-            }
-            printf("=%s", wanted->names[channel]);
-        }
-    }
-    for (int i = 0; i < wanted->option_count; i++) {
-        printf(":%s=%s", wanted->options[i].name, wanted->options[i].value);
-    }
-    puts(",scsi_link,scsi_command");
-    return 0;
-}
-
-/* In Qt's INI files a leading @ marks a typed value, and backslashes escape as in C. */
-static void write_ini_string(FILE *out, const char *text)
-{
-    fputs(*text == '@' ? "\"@" : "\"", out);
-    for (; *text != '\0'; text++) {
-        if (*text == '"' || *text == '\\') {
-            fputc('\\', out);
-        }
-        fputc(iscntrl((unsigned char)*text) ? '?' : *text, out);
-    }
-    fputs("\"\n", out);
-}
-
-static void write_session_setup(FILE *out, const setup *wanted)
-{
-    fprintf(out,
-            "[General]\ndecode_signals=1\n\n[decode_signal0]\nname=SCSI\ndecoders=3\n"
-            "decoder0\\id=scsi_bus\ndecoder1\\id=scsi_link\ndecoder2\\id=scsi_command\n"
-            "decoder0\\options=%d\nchannels=%d\n",
-            wanted->option_count, SCS_LINE_COUNT);
-    for (int i = 0; i < wanted->option_count; i++) {
-        fprintf(out, "decoder0\\option%d\\name=%s\n", i, wanted->options[i].name);
-        fprintf(out, "decoder0\\option%d\\type=s\n", i);
-        fprintf(out, "decoder0\\option%d\\value=@ByteArray(%s\\0)\n", i, wanted->options[i].value);
-    }
-    for (int channel = 0; channel < SCS_LINE_COUNT; channel++) {
-        if (wanted->names[channel] != NULL) {
-            fprintf(out, "channel%d\\assigned_signal_name=", channel);
-            write_ini_string(out, wanted->names[channel]);
-        }
-    }
-}
-
-static int save_session_setup(const setup *wanted, const char *path, const char *input)
-{
-    if (outfile_is_same(path, input)) {
-        return cli_fail("%s: this is the input; name another file to write", path);
+    if (word == NULL || (strpbrk(word, ":,") == NULL && !has_control_character(word))) {
+        return 0;
     }
     problem why;
-    outfile *file = outfile_open(path, &why);
+    problem_set(&why, "%s: sigrok-cli's -P cannot name the %s '%s'; rename it", path, what, word);
+    return cli_fail("%s", why.text);
+}
+
+static int print_argument(const decoder_setup *setup, const char *path)
+{
+    int status = check_word(path, "profile", setup->options[2][1].value);
+    for (int index = 0; index < SCS_LINE_COUNT && status == 0; index++) {
+        status = check_word(path, "channel", setup_signal_at(setup, index));
+    }
+    for (int decoder = 0; decoder < SETUP_DECODERS && status == 0; decoder++) {
+        fputs(setup_decoder_ids[decoder], stdout);
+        for (int index = 0; index < SCS_LINE_COUNT && decoder == 0; index++) {
+            if (setup_signal_at(setup, index) != NULL) {
+                putchar(':');
+                for (const char *id = scs_line_name(setup_line_at(index)); *id != '\0'; id++) {
+                    putchar(tolower((unsigned char)*id));
+                }
+                printf("=%s", setup_signal_at(setup, index));
+            }
+        }
+        for (int i = 0; i < SETUP_MOST_OPTIONS; i++) {
+            const decoder_option *option = &setup->options[decoder][i];
+            if (option->value != NULL) {
+                printf(":%s=%s", option->name, option->value);
+            }
+        }
+        putchar(decoder + 1 < SETUP_DECODERS ? ',' : '\n');
+    }
+    return status;
+}
+
+static int save_setup(decoder_setup *setup, const char *path)
+{
+    uint64_t span_ps = setup->to_ps - setup->from_ps;
+    setup->from_ps -= lesser(setup->from_ps, span_ps / 4); /* the rows' titles are on the left */
+    problem why;
+    outfile *file = outfile_open_as(path, KIND_SETUP, &why);
     if (file != NULL) {
-        write_session_setup(outfile_stream(file), wanted);
+        pulseview_setup_write(outfile_stream(file), setup);
     }
     return file != NULL && outfile_commit(file, &why) ? 0 : cli_fail("%s", why.text);
 }
 
-static void ignore_record(void *context, const scs_record *record)
+static const char *polarity_option(const scs_wiring *wiring)
 {
-    (void)context;
-    (void)record;
+    static const char *const values[2][2] = {{"low", "control-low-data-high"},
+                                             {"control-high-data-low", "high"}};
+    return values[(wiring->active_high & SCS_BIT(SCS_BSY)) != 0]
+                 [(wiring->active_high & SCS_BIT(SCS_DB0)) != 0];
 }
 
-static int describe(const cli_arguments *arguments, trace *input, const trace_options *options)
+/* Once assigned, a guess would pass for sure. */
+static const char *guessed_option(const scs_wiring *wiring, text_line out)
 {
-    const char *path = cli_operand(arguments, 0);
-    const source_info *info = source_describe(trace_source(input));
-    if (info->is_pcap) {
-        return cli_fail("%s: a pcap file holds no waveform for sigrok; open it in Wireshark", path);
+    for (uint64_t left = wiring->doubtful & wiring->lines; left != 0; left &= left - 1) {
+        text_add(&out, "%s%s", out.used > 0 ? "+" : "", scs_line_name(__builtin_ctzll(left)));
     }
-    problem why = {0};
-    while (trace_wiring(input) == NULL && trace_step(input, &why) == TRACE_MORE) {
+    return out.used > 0 ? out.start : NULL;
+}
+
+static const char *device_option(const cli_arguments *arguments, text_line out)
+{
+    for (int i = 0; i < cli_count(arguments, "device"); i++) {
+        text_add(&out, "%s%s", i > 0 ? "+" : "", cli_value_at(arguments, "device", i));
     }
-    if (trace_wiring(input) == NULL) {
-        return cli_fail("%s", why.text);
+    for (char *sign = out.start; (sign = strpbrk(sign, ":,")) != NULL;) {
+        *sign = *sign == ':' ? '.' : '+';
     }
-    if (cli_count(arguments, "quiet") == 0 && *trace_assumptions(input) != '\0') {
-        cli_say("%s", trace_assumptions(input));
-    }
-    setup wanted = make_setup(info, trace_wiring(input), options);
-    const char *output = cli_value(arguments, "pulseview");
-    return output != NULL ? save_session_setup(&wanted, output, path)
-                          : print_argument(&wanted, path);
+    return out.used > 0 ? out.start : NULL;
 }
 
 static int run(const cli_arguments *arguments)
 {
+    const char *path = cli_operand(arguments, 0);
+    const char *output = cli_value(arguments, "pulseview");
+    survey self = {.wants_view = output != NULL};
     trace_options options;
-    if (!input_parse(arguments, &options)) {
+    if (cli_count(arguments, "profile") > 1) {
+        return cli_fail(
+            "the decoders take one --profile: put the files in a folder, and give that");
+    }
+    if (!input_parse(arguments, &options) ||
+        input_analyze(arguments, path,
+                      &(input_sink){.on_event = on_event,
+                                    .stop = &self.stop,
+                                    .context = &self,
+                                    .on_step = on_step}) != 0) {
         return EXIT_TROUBLE;
     }
-    problem why;
-    trace *input = trace_open(cli_operand(arguments, 0), &options, ignore_record, NULL, &why);
-    if (input == NULL) {
-        return cli_fail("%s", why.text);
+    if (self.is_pcap) {
+        return cli_fail("%s: a pcap file holds no waveform for sigrok; open it in Wireshark", path);
     }
-    int status = describe(arguments, input, &options);
-    trace_close(input);
-    return status;
+    if (self.has_two_vectors) {
+        return cli_fail("%s: its data is in two vectors, which the sigrok decoders cannot join",
+                        path);
+    }
+    if (strcmp(self.info.format, "sr") != 0 && strcmp(self.info.format, "vcd") != 0 &&
+        cli_count(arguments, "quiet") == 0) {
+        cli_say("sigrok may not open this file; `scsiscope convert` writes it as .sr");
+    }
+    char guessed[256];
+    char devices[1024];
+    const decoder_option chosen[SETUP_DECODERS][SETUP_MOST_OPTIONS] = {
+        {{"polarity", options.polarity != NULL ? polarity_option(&self.wiring) : NULL},
+         {"dialect",
+          options.dialect != SCS_DIALECT_AUTO ? scs_dialect_name(options.dialect) : NULL},
+         {"guessed", guessed_option(&self.wiring, text_begin(guessed, sizeof guessed))}},
+        {{NULL}},
+        {{"device", device_option(arguments, text_begin(devices, sizeof devices))},
+         {"profile", cli_value(arguments, "profile")}}};
+    memcpy(self.setup.options, chosen, sizeof chosen);
+    return output != NULL ? save_setup(&self.setup, output) : print_argument(&self.setup, path);
 }
 
 const cli_command sigrok_command = {

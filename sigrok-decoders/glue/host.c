@@ -1,17 +1,29 @@
 /*
+ * What libsigrokdecode does not tell a decoder of the program that runs it.
+ *
  * wait() looks at one sample at a time, far too slowly for a bus of 27 lines. libsigrokdecode has
  * no call that gives a decoder a whole chunk, but its public header shows where the chunk is kept.
  * Everything that is assumed about that is in this file.
  */
 #include "glue.h"
 
+#include "os/process.h"
+
+const char *glue_host_argument(int index)
+{
+    return os_host_argument(index);
+}
+
+bool glue_host_has(const char *function)
+{
+    return os_library_symbol(NULL, function) != NULL;
+}
+
 #ifdef HAVE_LIBSIGROKDECODE
 
 #include <string.h>
 
 #include <libsigrokdecode/libsigrokdecode.h>
-
-#include "os/process.h"
 
 /* Looked up in the host, not linked: it may carry its own copies of both libraries. */
 static bool host_version_is(const char *function, const char *expected)
