@@ -58,6 +58,12 @@ class StandardInput(CaptureCase):
         self.assertIsNone(process.poll())
         return line
 
+    def test_a_hang_is_shown_while_it_lasts(self):
+        for scenario in ("inquiry\nread lba=1 fault=stall at=100 for=50ms\n",
+                         "read lba=1 fault=stall at=0 for=50ms\n"):
+            with self.subTest(scenario):
+                self.shown_while_open(scenario, 40_000_000, "stalled-handshake")
+
     def test_a_failed_command_waits_for_its_reason_but_not_for_ever(self):
         for after, is_told in (("request-sense\n", True), ("", False)):
             with self.subTest(after):

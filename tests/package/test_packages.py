@@ -21,9 +21,9 @@ NO_TRACES = {"", ".expected", ".md", ".fst", ".map", ".scenario", ".pvs", ".txt"
 GIVEN = sorted(path.resolve() for name in map(pathlib.Path, sys.argv[2:])
                for path in (name.rglob("*") if name.is_dir() else [name])
                if path.is_file() and path.suffix not in NO_TRACES)
-# Wine makes its folder on first use; its own messages and its offers to install things are off.
-ENVIRONMENT = dict(os.environ, LC_ALL="C.UTF-8", WINEPREFIX=str(BUILDS / "wine"), WINEDEBUG="-all",
-                   WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe=", DISPLAY="")
+# Wine's own messages, and its offers to install things, are off.
+ENVIRONMENT = dict(os.environ, LC_ALL="C.UTF-8", WINEDEBUG="-all", DISPLAY="",
+                   WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe=")
 TREES = {}
 PROGRAMS = {}
 
@@ -47,7 +47,7 @@ def setUpModule():
     TREES["windows"] = folder / package.stem
     PROGRAMS["windows"] = ["wine", TREES["windows"] / "scsiscope.exe"]
     # Wine's helpers would otherwise start with each program, and hold its pipes open for seconds.
-    pathlib.Path(ENVIRONMENT["WINEPREFIX"]).mkdir(exist_ok=True)
+    ENVIRONMENT["WINEPREFIX"] = tempfile.mkdtemp(dir=folder)
     quiet = {"env": ENVIRONMENT, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     subprocess.run(["wineserver", "--persistent=60"], **quiet)
     unittest.addModuleCleanup(subprocess.run, ["wineserver", "--kill"], **quiet)

@@ -7,8 +7,8 @@
 
 #include "formats/trace.h"
 #include "formats/waveform.h"
-#include "io/outfile.h"
 #include "io/units.h"
+#include "os/files.h"
 
 #define DEFAULT_BUFFER (UINT64_C(32) << 20)
 #define MAX_BUFFER (SIZE_MAX > UINT32_MAX ? UINT64_C(16) << 30 : UINT64_C(1) << 30)
@@ -169,7 +169,7 @@ static bool is_input(const live_plan *plan, const cli_arguments *arguments, cons
     const char *inputs[] = {plan->source == &stdin_source ? "-" : NULL, plan->request.scenario,
                             cli_value(arguments, "map")};
     for (size_t i = 0; path && i < sizeof inputs / sizeof inputs[0]; i++) {
-        if (inputs[i] && outfile_is_same(path, inputs[i])) {
+        if (inputs[i] && os_same_file(path, inputs[i])) {
             cli_say("%s is an input of this capture, and would be overwritten", path);
             return true;
         }
@@ -189,7 +189,7 @@ static bool parse_outputs(const cli_arguments *arguments, live_plan *plan)
     if (waveform && !waveform_writer_knows(waveform)) {
         return refuse("--waveform: the file's name must end in .sr or .vcd");
     }
-    if (pcap && waveform && outfile_is_same(pcap, waveform)) {
+    if (pcap && waveform && os_same_file(pcap, waveform)) {
         return refuse("-w and --waveform name the same file");
     }
     return !is_input(plan, arguments, pcap) && !is_input(plan, arguments, waveform);
