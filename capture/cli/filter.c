@@ -5,25 +5,52 @@
 #include <strings.h>
 
 #include "io/units.h"
-#include "scsiscope/payload.h"
+#include "profiles/load.h"
 
-/* Only letters and digits count, in any case. "read" fits READ(6) and READ(10), "read6" one. */
-static bool name_fits(const char *word, const char *name)
+static const char *skip_marks(const char *text)
 {
-    for (;; word++, name++) {
-        while (*word && !isalnum((unsigned char)*word)) {
-            word++;
-        }
-        if (!*word) {
-            return !*name || *name == '(' || *name == ')';
-        }
-        while (*name && !isalnum((unsigned char)*name)) {
-            name++;
-        }
+    while (*text && !isalnum((unsigned char)*text)) {
+        text++;
+    }
+    return text;
+}
+
+/* What is left of `name` after `word`, or NULL. Only letters and digits count, in any case. */
+static const char *after(const char *word, const char *name)
+{
+    for (; *(word = skip_marks(word)); word++, name++) {
+        name = skip_marks(name);
         if (tolower((unsigned char)*word) != tolower((unsigned char)*name)) {
-            return false;
+            return NULL;
         }
     }
+    return name;
+}
+
+/* "read" fits READ(6) and READ(10), "read6" one. */
+static bool is_whole_name(const char *word, const char *name)
+{
+    const char *rest = after(word, name);
+    return rest && (!*rest || *rest == '(' || *rest == ')');
+}
+
+/* Any run of whole words: "read toc", "sense". But a bare verb would fit far too much. */
+static bool name_fits(const char *word, const char *name)
+{
+    static const char *const verbs[] = {"read", "write", "verify"};
+    for (size_t i = 0; i < sizeof verbs / sizeof verbs[0]; i++) {
+        const char *rest = after(verbs[i], word);
+        if (rest && !isalpha((unsigned char)*skip_marks(rest))) {
+            return is_whole_name(word, name);
+        }
+    }
+    for (const char *at = name; *at && *skip_marks(word); at++) {
+        const char *rest = at == name || !isalnum((unsigned char)at[-1]) ? after(word, at) : NULL;
+        if (rest && !isalnum((unsigned char)*rest)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool add_number(value_set *set, const char *word, uint64_t most)
@@ -41,24 +68,48 @@ static bool add_target(filter *self, const char *word)
     return add_number(&self->targets, word, SCS_MAX_IDS - 1);
 }
 
+/* Whether some table is that of a command with such a name. */
+static bool names_a_table(const filter *self, const char *word)
+{
+    const char *paths[SCS_MAX_PROFILES];
+    size_t count = 0;
+    while (self->arguments && count < SCS_MAX_PROFILES &&
+           (paths[count] = cli_value_at(self->arguments, "profile", (int)count))) {
+        count++;
+    }
+    scs_profiles *set = profiles_load(paths, count, NULL, 0);
+    bool found = !set; /* a faulty profile is reported when the trace is opened */
+    const scs_layout *layout = NULL;
+    for (size_t i = 0; !found && (layout = scs_profiles_layout_at(set, i)); i++) {
+        found = name_fits(word, layout->label);
+    }
+    for (size_t i = 0; !found && (layout = scs_payload_layout_at(i)); i++) {
+        found = strcmp(layout->family, "cdb") == 0 && name_fits(word, layout->label);
+    }
+    scs_profiles_free(set);
+    return found;
+}
+
 static bool add_opcode(filter *self, const char *word)
 {
-    static const int device_types[] = {0x00, 0x01, 0x05, 0x08}; /* disk, tape, CD, changer */
     if (add_number(&self->opcodes, word, 0xff)) {
         return true;
     }
     bool found = false;
     for (unsigned opcode = 0; opcode < 256; opcode++) {
-        for (size_t i = 0; i < sizeof device_types / sizeof device_types[0]; i++) {
+        for (int type = 0; type <= 0x09; type++) {
             const uint8_t cdb[16] = {(uint8_t)opcode};
             char name[96];
-            if (name_fits(word,
-                          scs_command_name(cdb, sizeof cdb, device_types[i], name, sizeof name))) {
-                found = self->opcodes.allowed[opcode] = true;
+            if (name_fits(word, scs_command_name(cdb, sizeof cdb, type, name, sizeof name))) {
+                found = self->may_be_named[opcode] = true;
             }
         }
     }
-    return found;
+    if (self->name_count == FILTER_MAX_NAMES || !(found || names_a_table(self, word))) {
+        return false;
+    }
+    snprintf(self->names[self->name_count++], sizeof self->names[0], "%s", word);
+    return true;
 }
 
 static bool add_status(filter *self, const char *word)
@@ -68,8 +119,9 @@ static bool add_status(filter *self, const char *word)
     self->without_status |= found;
     for (unsigned status = 0; status < 256; status++) {
         char name[64];
-        if (failed ? status != 0
-                   : name_fits(word, scs_scsi_status_name((uint8_t)status, name, sizeof name))) {
+        if (failed
+                ? status != 0
+                : is_whole_name(word, scs_scsi_status_name((uint8_t)status, name, sizeof name))) {
             found = self->statuses.allowed[status] = true;
         }
     }
@@ -84,7 +136,8 @@ const char *filter_add(filter *self, const char *key, const char *word)
     }
     if (strcasecmp(key, "opcode") == 0) {
         self->opcodes.given = true;
-        return *word && add_opcode(self, word) ? NULL : "0x28, 28h, read or 'mode sense(6)'";
+        return *word && add_opcode(self, word) ? NULL
+                                               : "0x28, 28h, read, 'read toc' or 'mode sense(6)'";
     }
     self->statuses.given = true;
     return *word && add_status(self, word) ? NULL : "2, good, check-condition, none or failed";
@@ -112,7 +165,7 @@ static bool parse_list(filter *self, const cli_arguments *arguments, const char 
 
 bool filter_parse(filter *self, const cli_arguments *arguments)
 {
-    *self = (filter){.until_ps = UINT64_MAX};
+    *self = (filter){.until_ps = UINT64_MAX, .arguments = arguments};
     return parse_list(self, arguments, "target") && parse_list(self, arguments, "opcode") &&
            parse_list(self, arguments, "status") &&
            cli_quantity(arguments, "from", units_parse_time, "1.5s", &self->from_ps) &&
@@ -122,6 +175,16 @@ bool filter_parse(filter *self, const cli_arguments *arguments)
 static bool allows(const value_set *set, int value)
 {
     return !set->given || (value != SCS_UNKNOWN && set->allowed[value]);
+}
+
+static bool allows_command(const filter *self, const scs_command *command)
+{
+    bool found = allows(&self->opcodes, command->cdb_length ? command->cdb[0] : SCS_UNKNOWN);
+    for (size_t i = 0; !found && command->cdb_length > 0 && i < self->name_count; i++) {
+        found = name_fits(self->names[i], command->name) ||
+                (self->may_be_named[command->cdb[0]] && scs_request_of(command).info.type_assumed);
+    }
+    return found;
 }
 
 bool filter_passes(const filter *self, const scs_event *event)
@@ -134,7 +197,7 @@ bool filter_passes(const filter *self, const scs_event *event)
         return !self->opcodes.given && !self->statuses.given;
     }
     const scs_command *command = event->command;
-    return allows(&self->opcodes, command->cdb_length ? command->cdb[0] : SCS_UNKNOWN) &&
-           (allows(&self->statuses, command->status) ||
+    return allows_command(self, command) &&
+           (allows(&self->statuses, scs_command_status(command)) ||
             (command->status == SCS_UNKNOWN && self->without_status));
 }

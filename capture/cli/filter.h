@@ -5,6 +5,8 @@
 #include "cli/cli.h"
 #include "scsiscope/analyzer.h"
 
+#define FILTER_MAX_NAMES 32
+
 typedef struct {
     bool given;
     bool allowed[256];
@@ -13,6 +15,10 @@ typedef struct {
 typedef struct {
     value_set targets;
     value_set opcodes;
+    char names[FILTER_MAX_NAMES][64]; /* of commands, as they were typed */
+    size_t name_count;
+    bool may_be_named[256]; /* opcodes that have one of those names on some type of device */
+    const cli_arguments *arguments; /* or NULL; for --profile */
     value_set statuses;
     bool without_status;
     uint64_t from_ps;

@@ -32,11 +32,20 @@ static int page_control_in(const char *title)
     for (int code = 0; code < 4; code++) {
         size_t length = strlen(dump_page_controls[code]);
         if (strncmp(word, dump_page_controls[code], length) == 0 &&
-            (label || word[length] == ':')) {
+            (label || word[length] == ':' || strncmp(word + length, " page control", 13) == 0 ||
+             strncmp(word + length, " values", 7) == 0)) {
             return code;
         }
     }
     return SCS_UNKNOWN;
+}
+
+static bool follows_long_header(const parser *self)
+{
+    const dump *out = self->out;
+    const dump_section *last = out->section_count ? &out->sections[out->section_count - 1] : NULL;
+    return last && last->kind == DUMP_HEADER && last->length == 8 &&
+           (out->bytes[last->start + 4] & 1);
 }
 
 /* Returns whether it is one that the tools write. */
@@ -54,10 +63,12 @@ static bool read_title(parser *self, const char *line)
         next.kind = DUMP_HEADER;
         next.size = strstr(title, "(10)") ? 8 : 0;
         next.size = strstr(title, "(6)") ? 4 : next.size;
-    } else if (strstr(title, "block descriptors:")) {
+    } else if (strstr(title, "block descriptors:") || strstr(title, "block descriptors from")) {
         next.kind = DUMP_DESCRIPTORS;
-        next.size = strstr(title, "longlba") ? 16 : 8;
-    } else if (next.page_control != SCS_UNKNOWN) {
+        next.size = strstr(title, "longlba") || follows_long_header(self) ? 16 : 8;
+    } else if (next.page_control != SCS_UNKNOWN ||
+               (self->current && self->current->kind != DUMP_UNTITLED &&
+                strstr(title, "mode page ["))) {
         next.kind = DUMP_PAGES;
     } else {
         return false;

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "cli/cli.h"
-#include "io/units.h"
 #include "output/fields.h"
 #include "pages/dump.h"
+#include "profiles/load.h"
 
 /* The options. SCS_UNKNOWN leaves a choice to the file. */
 typedef struct {
@@ -15,6 +15,7 @@ typedef struct {
     int page_control;
     int device_type;
     int protocol;
+    const scs_profile *profile;
 } request;
 
 static int choice(const cli_arguments *arguments, const char *option, const scs_value_name *choices)
@@ -33,14 +34,13 @@ static bool read_request(const cli_arguments *arguments, request *asked)
     static const scs_value_name headers[] = {{4, "6"}, {8, "10"}, {0, "none"}, {0, NULL}};
     static const scs_value_name protocols[] = {
         {SCS_PROTOCOL_SPI, "spi"}, {SCS_PROTOCOL_SAS, "sas"}, {0, NULL}};
-    static const scs_value_name types[] = {{0, "disk"}, {1, "tape"}, {5, "cd"}, {0, NULL}};
     const char *path = cli_operand(arguments, 0);
     *asked = (request){
         .name = strcmp(path, "-") == 0 ? "standard input" : path,
         .json = cli_count(arguments, "json") > 0,
         .header_length = choice(arguments, "header", headers),
         .page_control = SCS_UNKNOWN,
-        .device_type = choice(arguments, "device-type", types),
+        .device_type = SCS_UNKNOWN,
         .protocol = choice(arguments, "transport", protocols),
     };
     const char *control = cli_value(arguments, "page-control");
@@ -49,13 +49,11 @@ static bool read_request(const cli_arguments *arguments, request *asked)
             strcmp(control, dump_page_controls[code]) == 0 ? code : asked->page_control;
     }
     const char *type = cli_value(arguments, "device-type");
-    uint64_t number;
-    if (type && asked->device_type == SCS_UNKNOWN) {
-        if (!units_parse_number(type, &number) || number > 0x1f) {
-            cli_say("--device-type takes disk, tape, cd or a number up to 31, not \"%s\"", type);
-            return false;
-        }
-        asked->device_type = (int)number;
+    if (type && (asked->device_type = scs_device_type_named(type)) == SCS_UNKNOWN) {
+        cli_say("--device-type takes disk, tape, cd, changer, scanner, printer, optical or a "
+                "number up to 31, not \"%s\"",
+                type);
+        return false;
     }
     return true;
 }
@@ -118,18 +116,18 @@ static void warn_of_lengths(const uint8_t *bytes, size_t length, const scs_mode_
     }
 }
 
-static void walk_section(const dump_section *section, const uint8_t *bytes,
+static void walk_section(const request *asked, const dump_section *section, const uint8_t *bytes,
                          const scs_mode_format *format, const scs_visitor *visitor)
 {
     if (section->kind == DUMP_DESCRIPTORS) {
         scs_mode_descriptors_walk(bytes, 0, section->length, section->size, format->device_type,
                                   visitor);
     } else {
-        scs_mode_walk(bytes, section->length, format, visitor);
+        scs_profile_walk_mode(asked->profile, bytes, section->length, format, visitor);
     }
 }
 
-static void print_json(const dump_section *section, const uint8_t *bytes,
+static void print_json(const request *asked, const dump_section *section, const uint8_t *bytes,
                        const scs_mode_format *format, int control)
 {
     json_writer out = {stdout};
@@ -138,12 +136,12 @@ static void print_json(const dump_section *section, const uint8_t *bytes,
     json_string(&out, "page_control", control == SCS_UNKNOWN ? NULL : dump_page_controls[control]);
     fields_json state;
     scs_visitor visitor = fields_json_visitor(&state, &out);
-    walk_section(section, bytes, format, &visitor);
+    walk_section(asked, section, bytes, format, &visitor);
     fields_json_end(&state);
     json_end(&out);
 }
 
-static void print_text(const dump_section *section, const uint8_t *bytes,
+static void print_text(const request *asked, const dump_section *section, const uint8_t *bytes,
                        const scs_mode_format *format, int control)
 {
     if (control != SCS_UNKNOWN) {
@@ -151,7 +149,7 @@ static void print_text(const dump_section *section, const uint8_t *bytes,
     }
     fields_text state;
     scs_visitor visitor = fields_text_begin(&state, stdout, 0);
-    walk_section(section, bytes, format, &visitor);
+    walk_section(asked, section, bytes, format, &visitor);
 }
 
 static bool print_section(const request *asked, const dump *saved, const dump_section *section)
@@ -169,8 +167,10 @@ static bool print_section(const request *asked, const dump *saved, const dump_se
     if (!choose_header(asked, section, bytes, place, &format)) {
         return false;
     }
-    (asked->json ? print_json : print_text)(section, bytes, &format, control);
-    if (section->kind != DUMP_DESCRIPTORS) {
+    (asked->json ? print_json : print_text)(asked, section, bytes, &format, control);
+    /* What a header on its own declares comes under the next titles. */
+    bool is_bare_header = section->kind == DUMP_HEADER && section->length == format.header_length;
+    if (section->kind != DUMP_DESCRIPTORS && !is_bare_header) {
         fflush(stdout);
         warn_of_lengths(bytes, section->length, &format, place);
     }
@@ -199,11 +199,14 @@ static int run(const cli_arguments *arguments)
     if (!read_request(arguments, &asked)) {
         return EXIT_TROUBLE;
     }
-    dump *saved = malloc(sizeof *saved);
+    problem why = {"out of memory"};
+    scs_profiles *profiles = profiles_load(NULL, 0, why.text, sizeof why.text);
+    dump *saved = profiles ? malloc(sizeof *saved) : NULL;
     if (!saved) {
-        return cli_fail("out of memory");
+        scs_profiles_free(profiles);
+        return cli_fail("%s", why.text);
     }
-    problem why;
+    asked.profile = scs_profiles_at(profiles, 0);
     bool whole = dump_read(saved, cli_operand(arguments, 0), cli_count(arguments, "raw") > 0, &why);
     if (asked.protocol == SCS_UNKNOWN) {
         asked.protocol = protocol_named_in(saved);
@@ -215,6 +218,7 @@ static int run(const cli_arguments *arguments)
         }
     }
     free(saved);
+    scs_profiles_free(profiles);
     return whole ? status : cli_fail("%s", why.text);
 }
 
@@ -225,7 +229,7 @@ static const cli_option options[] = {
     {"page-control", 0, "current|changeable|default|saved",
      "which values they are, where the file does not say; changeable ones are shown as a mask"},
     {"device-type", 0, "TYPE",
-     "disk, tape, cd or INQUIRY's number (default: the file's, else disk)"},
+     "disk, tape, cd, changer... or INQUIRY's number (default: the file's, else disk)"},
     {"transport", 0, "spi|sas", "for pages and masks that name no protocol (default: spi)"},
     {"raw", 0, NULL, "the file is binary, even if it could be text"},
     {0},
