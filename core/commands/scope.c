@@ -109,7 +109,8 @@ static void add_value(text_line *line, const scs_field_value *value, const char 
         }
     } else if (*form == ':') {
         text_add(line, is_signed ? "%" PRId64 " %.*s%s" : "%" PRIu64 " %.*s%s", number,
-                 (int)strcspn(form + 1, "}"), form + 1, text_plural(value->value));
+                 (int)strcspn(form + 1, "}"), form + 1,
+                 text_plural(is_signed && number == -1 ? 1 : value->value));
     } else if (*form == '+') {
         text_add(line, "%" PRIu64, value->value + 1);
     } else if (*form == '#') {

@@ -272,7 +272,9 @@ static const data_table density_data[] = {{"density_support",
                                           {0}};
 
 #define MARKS "[wsmk=0?{filemark_count:filemark}][wsmk=1?{filemark_count:setmark}]" AT_ONCE
-#define SPACES "[code=3?to the {code}][code!=3?over {count} {code}]"
+#define SPACES                                                                                     \
+    "[code=0?{count:block}][code=1?{count:filemark}][code=4?{count:setmark}]"                      \
+    "[code=3?to the {code}][code!=0,1,3,4?{count} {code}]"
 #define PARTITION "[cp=1? of partition {partition}]" AT_ONCE
 #define ERASES NO_DATA, "{long?long|short}" AT_ONCE
 

@@ -155,6 +155,17 @@ scs_mode_parts scs_mode_split(const uint8_t *data, size_t length, const scs_mode
     return parts;
 }
 
+/* Whether pages with proper codes and lengths fill the bytes, the last perhaps cut short. */
+static bool pages_follow(const uint8_t *bytes, size_t length)
+{
+    size_t at = 0;
+    size_t count = 0;
+    for (; at + 4 <= length && (bytes[at] & 0x3f) != 0 && bytes[at + 1] != 0; count++) {
+        at += bytes[at] & 0x40 ? 4 + load_big(bytes + at + 2, 2) : 2U + bytes[at + 1];
+    }
+    return count > 0 && (at == length || (count > 1 && at + 4 > length));
+}
+
 bool scs_mode_page_at(const uint8_t *buffer, size_t start, size_t end, scs_mode_page *page)
 {
     if (start >= end) {
@@ -167,8 +178,9 @@ bool scs_mode_page_at(const uint8_t *buffer, size_t start, size_t end, scs_mode_
         return false;
     }
     size_t length = header + (is_long ? (size_t)(bytes[2] << 8 | bytes[3]) : bytes[1]);
-    /* Page 00h comes last and need not have a length. */
-    if ((bytes[0] & 0x7f) == 0 && (length > end - start || bytes[1] == 0)) {
+    /* Page 00h should come last and need not have a length, but tgt puts an empty one first. */
+    if ((bytes[0] & 0x7f) == 0 &&
+        (length > end - start || (bytes[1] == 0 && !pages_follow(bytes + 2, end - start - 2)))) {
         length = end - start;
     }
     *page = (scs_mode_page){bytes[0] & 0x3f, is_long ? bytes[1] : 0,     start, header,
@@ -473,9 +485,8 @@ static void summarize_group(void *context, const scs_group *group)
 static void summarize_field(void *context, const scs_field_value *value)
 {
     text_line *line = context;
-    if (strcmp(value->field->key, "block_length") == 0 && line->used == 0) {
-        text_add(line, value->value ? "blocks of %u bytes" : "blocks of any length",
-                 (unsigned)value->value);
+    if (strcmp(value->field->key, "block_length") == 0 && value->value != 0 && line->used == 0) {
+        text_add(line, "blocks of %u bytes", (unsigned)value->value);
     }
 }
 
