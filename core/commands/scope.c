@@ -139,6 +139,13 @@ static bool add_field(const field_scope *scope, const char *reference, bool opti
     return !optional || (is_string ? value.length : value.value) != 0;
 }
 
+bool scope_has_guard(const char *bracket)
+{
+    const char *sign =
+        bracket + 1 + strspn(bracket + 1, KEY_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    return sign > bracket + 1 && sign[*sign == '!'] == '=' && sign[strcspn(sign, "?{]")] == '?';
+}
+
 void scope_summarize(const field_scope *scope, const char *summary, text_line *line)
 {
     char text[200];
@@ -151,11 +158,10 @@ void scope_summarize(const field_scope *scope, const char *summary, text_line *l
             keeps &= add_field(scope, at + 1, by_value, &made);
             at += strcspn(at, "}");
         } else if (*at == '[') {
-            const char *sign = at + 1 + strspn(at + 1, KEY_CHARACTERS);
             bracket = made.used;
-            by_value = sign == at + 1 || sign[*sign == '!'] != '=' || !strchr(sign, '?');
+            by_value = !scope_has_guard(at);
             keeps = by_value || scope_holds(scope, at + 1);
-            at = by_value ? at : strchr(sign, '?');
+            at = by_value ? at : strchr(at, '?');
         } else if (*at == ']') {
             made.used = keeps ? made.used : bracket;
             text[made.used] = '\0';

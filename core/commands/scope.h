@@ -41,5 +41,7 @@ bool scope_holds(const field_scope *scope, const char *condition);
  * Nothing is added if a field outside of brackets is cut off.
  */
 void scope_summarize(const field_scope *scope, const char *summary, text_line *line);
+/* Whether a condition follows this "[" of a summary. */
+bool scope_has_guard(const char *bracket);
 
 #endif

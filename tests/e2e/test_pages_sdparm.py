@@ -23,6 +23,7 @@ DISCONNECT = BURSTS + """BFR=buffer_full_ratio BER=buffer_empty_ratio BIL=bus_in
 LINES = "P_CRCA P1 BSY SEL RST REQ ACK ATN C_D I_O MSG".split()
 TRAINING = " ".join([f"DB{n}=db_{n}_value" for n in range(16)] +
                     [f"{line}={line.lower()}_value" for line in LINES])
+ELEMENTS = "MT ST IE DT".split()
 PROTOCOL = dict.fromkeys("LUPID PPID PPID_1 PPID_2 PPID_3 PPID_4".split(), "protocol_identifier")
 
 # (page, subpage, device type, transport, length): names
@@ -58,6 +59,45 @@ PAGES = {
         CCF_IDLE CCF_STAND=ccf_standby CCF_STOPP=ccf_stopped""",
     (0x1c, 0, 0, None, 12): """PERF EBF EWASC DEXCPT TEST EBACKERR LOGERR MRIE INTT=interval_timer
         REPC=report_count""",
+    (0x05, 0, 0, None, 32): """XRATE=transfer_rate NUM_HD=number_of_heads SECT_TR=sectors_per_track
+        BYTE_SECT=data_bytes_per_sector NUM_CYL=number_of_cylinders""",
+    (0x0c, 0, 0, None, 24): """ND LPN MNN=maximum_number_of_notches ANOT=active_notch
+        SBOU=starting_boundary EBOU=ending_boundary PNOT=pages_notched""",
+    (0x05, 0, 5, None, 52): """BUFE LS_V TST_W=test_write WR_T=write_type MULTI_S=multi_session FP
+        COPY TRACK_M=track_mode DBT=data_block_type LINK_S=link_size IAC=application_code
+        SESS_F=session_format PACK_S=packet_size APL=audio_pause_length""",
+    (0x1d, 0, 5, None, 12): """G3E=g3enable TMOE DISP SWPP G1MT=group_1_minimum_timeout
+        G2MT=group_2_minimum_timeout""",
+    (0x2a, 0, 5, None, 32): """D_RAM_R=dvd_ram_read D_R_R=dvd_r_read D_ROM_R=dvd_rom_read
+        METH2=method_2 CD_RW_R=cd_rw_read CD_R_R=cd_r_read D_RAM_W=dvd_ram_write D_R_W=dvd_r_write
+        TST_WR=test_write CD_RW_W=cd_rw_write CD_R_W=cd_r_write BUF MULT_S=multi_session
+        M2F2=mode_2_form_2 M2F1=mode_2_form_1 DP_2=digital_port_2 DP_1=digital_port_1
+        COMP=composite AUDIO_P=audio_play RBC=read_bar_code UPC ISRC=isrc_supported
+        C2PS=c2_pointers RW_DC=r_w_corrected RW_S=r_w_supported CDDA_SA=cd_da_stream_is_accurate
+        CDDA_CS=cd_da_commands LMT=loading_mechanism_type EJECT PJ=prevent_jumper LS=lock_state
+        LOCK RWILI=r_w_in_lead_in SCC=side_change SSS=software_slot_selection
+        CSDP=changer_reports_discs SCM=separate_channel_mute SVL=separate_volume_levels
+        MRSS=maximum_read_speed NVLS=number_of_volume_levels BSS=buffer_size
+        LENGTH=digital_word_length LSBF RCK BCKF CMRS=copy_management_revision
+        RCS=rotation_control_selected CWSS=write_speed_selected""",
+    (0x0f, 0, 1, None, 16): """DCE DCC DDE RED COMPR_A=compression_algorithm
+        DCOMPR_A=decompression_algorithm""",
+    (0x10, 0, 1, None, 16): """CAF ACT_F=active_format ACT_P=active_partition
+        WOBFR=write_buffer_full_ratio ROBER=read_buffer_empty_ratio WDT=write_delay_time OBR=dbr
+        LOIS=bis RSMK AVC SOCF ROBO=rbo REW GAP_S=gap_size EOD_D=eod_defined EEG SEW SWP_T=swp BAML
+        BAM OBSAEW=buffer_size_at_early_warning SDCA=select_data_compression_algorithm WTRE OIR
+        ROR=rewind_on_reset ASOCWP PERSWP PRMWP""",
+    (0x11, 0, 1, None, 8): """MAX_AP=maximum_additional_partitions APD=additional_partitions_defined
+        FDP SDP IDP PSUM POFM CLEAR ADDP MFR=medium_format_recognition PART_T=partitioning_type
+        PART_U=partition_units""",
+    (0x1d, 0, 8, None, 20): """FMTEA=first_medium_transport_element_address
+        NMTE=number_of_medium_transport_elements FSEA=first_storage_element_address
+        NSE=number_of_storage_elements FIEEA=first_import_export_element_address
+        NIEE=number_of_import_export_elements FDTEA=first_data_transfer_element_address
+        NDTE=number_of_data_transfer_elements""",
+    (0x1f, 0, 8, None, 20): "STORDT STORIE STORST STORMT ACE VTRP S2C " + " ".join(
+        f"{a}_RA {a}_WA {a}2{b}={a.lower()}_to_{b.lower()} {a}E{b}={a.lower()}_with_{b.lower()}"
+        for a in ELEMENTS for b in ELEMENTS),
     (0x18, 0, 0, "spi", 8): "",
     (0x19, 0, 0, "spi", 8): "STT=synchronous_transfer_timeout",
     (0x19, 1, 0, "spi", 16): """DS=driver_strength DA=driver_asymmetry DP=driver_precompensation

@@ -176,6 +176,21 @@ static const scs_field control[] = {
            .unit = "s"),
 };
 
+static const scs_field control_extension[] = {
+    RESERVED_BITS(4, 7, 4),
+    FLAG("dlc", "Device life control (DLC)", 4, 3),
+    FLAG("tcmos", "Timestamp can be changed otherwise (TCMOS)", 4, 2),
+    FLAG("scsip", "SCSI precedence (SCSIP)", 4, 1),
+    FLAG("ialuae", "Implicit asymmetric access (IALUAE)", 4, 0),
+    RESERVED_BITS(5, 7, 4),
+    BITS("initial_command_priority", "Initial command priority", 5, 3, 0),
+    NUMBER("maximum_sense_data_length", "Maximum sense data length", 6, 1),
+    RESERVED(7, 8),
+    RESERVED(15, 8),
+    RESERVED(23, 8),
+    RESERVED(31, 1),
+};
+
 static const scs_field power_condition[] = {
     BITS("pm_bg_precedence", "Power management or background precedence", 2, 7, 6),
     RESERVED_BITS(2, 5, 1),
@@ -222,6 +237,8 @@ const mode_table mode_device_tables[] = {
     MODE_PAGE(0x07, DISKS, "Verify Error Recovery (07h)", verify_recovery),
     MODE_PAGE(0x08, DISKS | CDS, "Caching (08h)", caching),
     MODE_PAGE(0x0a, ALL_TYPES, "Control (0Ah)", control),
+    {0x0a, 1, ALL_TYPES, ANY_PROTOCOL,
+     LAYOUT("mode", "Control Extension (0Ah/01h)", control_extension)},
     MODE_PAGE(0x1a, ALL_TYPES, "Power Condition (1Ah)", power_condition),
     MODE_PAGE(0x1c, ALL_TYPES, "Informational Exceptions Control (1Ch)", informational_exceptions),
     {0},

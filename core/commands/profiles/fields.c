@@ -178,6 +178,12 @@ bool profile_read_field(profile_reader *self, field_list *list, size_t first, si
         !read_place(self, &field, first, end) || !note_key(self, &field)) {
         return false;
     }
+    for (const scs_value_name *name = field.names; name && name->name; name++) {
+        if (field.bits < 32 && name->value >> field.bits != 0) {
+            return profile_fail(self, "%u does not fit in the field's %u bits",
+                                (unsigned)name->value, field.bits);
+        }
+    }
     if (layout_field(&(scs_layout){.fields = list->fields, .field_count = list->count},
                      field.key)) {
         return profile_fail(self, "there is a field \"%s\" already", field.key);

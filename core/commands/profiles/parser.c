@@ -106,55 +106,6 @@ static bool is_name(const char *word)
     return *word && strlen(word) <= 48;
 }
 
-static bool check_summary(profile_reader *self, const field_list *list, const scs_layout *own,
-                          const scs_layout *cdb)
-{
-    bool in_brackets = false;
-    for (const char *at = list->summary; at && *at; at++) {
-        const char *end = *at == '{' ? strchr(at, '}') : at;
-        const char *form = at + 1 + strspn(at + 1, KEY_CHARACTERS);
-        bool is_paired =
-            end && *at != '}' && (*at != '[' || !in_brackets) && (*at != ']' || in_brackets);
-        in_brackets = *at == '[' || (in_brackets && *at != ']');
-        if (!is_paired || (in_brackets && !end[1])) {
-            self->line = list->summary_line;
-            return profile_fail(self, "the braces and brackets of the summary do not pair up");
-        }
-        if (*at == '{' && (!strchr("}?:+#", *form) ||
-                           !(layout_field(own, at + 1) || layout_field(cdb, at + 1)))) {
-            self->line = list->summary_line;
-            return profile_fail(self, "%.*s names no field",
-                                (int)lesser((size_t)(end - at) + 1, 60), at);
-        }
-        at = end;
-    }
-    return true;
-}
-
-static bool check_condition(profile_reader *self, const draft *made)
-{
-    for (const char *at = made->row.when; at && *at; at += strspn(at, " ")) {
-        const char *term = at;
-        const scs_field *field = layout_field(&made->row.cdb, at);
-        bool good = field && field->kind < SCS_FIELD_BYTES;
-        uint64_t value;
-        at += strspn(at, KEY_CHARACTERS);
-        at += *at == '!';
-        for (char mark = '='; good && (mark == '=' || *at == ','); mark = ',') {
-            good = *at++ == mark && read_integer(&at, &value);
-        }
-        if (strncmp(term, "| ", 2) == 0 && term != made->row.when && term[2]) {
-            at++;
-        } else if (!good || *at != ' ') {
-            self->line = made->when_line;
-            return profile_fail(self,
-                                "\"%.*s\" is not KEY=VALUE or KEY!=VALUE, for a number in the CDB",
-                                (int)lesser(strcspn(term, " "), 60), term);
-        }
-    }
-    return true;
-}
-
 static bool make_data(profile_reader *self, draft *made)
 {
     /* The group, its entries, and the end of each list. */
@@ -169,7 +120,7 @@ static bool make_data(profile_reader *self, draft *made)
     made->row.data = tables;
     return profile_make_layout(self, &made->data, 0, 0, made->repeats ? "Entry" : "Data",
                                &table->layout) &&
-           check_summary(self, &made->data, &table->layout, &made->row.cdb);
+           profile_check_summary(self, &made->data, &table->layout, &made->row.cdb);
 }
 
 /* Adds the command or page that has been read to the profile. */
@@ -197,8 +148,9 @@ static bool finish(parser *self)
     profile_command *command = profile_take(reader, sizeof *command);
     if (!command ||
         !profile_make_layout(reader, &made->own, 1, row->cdb_length, row->cdb.label, &row->cdb) ||
-        !check_summary(reader, &made->own, &row->cdb, &row->cdb) ||
-        !check_condition(reader, made) || (made->has_data && !make_data(reader, made))) {
+        !profile_check_summary(reader, &made->own, &row->cdb, &row->cdb) ||
+        !profile_check_condition(reader, row->when, made->when_line, &row->cdb, &row->cdb) ||
+        (made->has_data && !make_data(reader, made))) {
         return false;
     }
     command->row = *row;

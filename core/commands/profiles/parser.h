@@ -1,4 +1,4 @@
-/* What the two halves of the profile parser share: the lines, and the fields. */
+/* What the files of the profile parser share. */
 #ifndef COMMANDS_PROFILES_PARSER_H
 #define COMMANDS_PROFILES_PARSER_H
 
@@ -46,5 +46,11 @@ bool profile_read_field(profile_reader *self, field_list *list, size_t first, si
  */
 bool profile_make_layout(profile_reader *self, const field_list *list, size_t first, size_t end,
                          const char *label, scs_layout *layout);
+
+/* Whether the text is well formed, and each key in it is that of a field in `own` or `cdb`. */
+bool profile_check_condition(profile_reader *self, const char *condition, size_t line,
+                             const scs_layout *own, const scs_layout *cdb);
+bool profile_check_summary(profile_reader *self, const field_list *list, const scs_layout *own,
+                           const scs_layout *cdb);
 
 #endif
