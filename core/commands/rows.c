@@ -117,11 +117,17 @@ bool row_explains_data(const scs_command_row *row, const scs_command *command)
                       (info.length_kind != SCS_LENGTH_ALLOCATION && info.length > 0);
     bool in = command->data_in.length > 0;
     bool out = command->data_out.length > 0;
+    /* A tape reports a record of another length than was asked for, unless SILI forbids that. */
+    if (row->types == TAPES && row->moves == IN_BYTES &&
+        info.length_kind == SCS_LENGTH_ALLOCATION &&
+        !is_set(&(field_scope){&row->cdb, command->cdb, command->cdb_length}, "sili")) {
+        return !out && command->data_in.length == info.length;
+    }
     switch (info.movement) {
     case SCS_MOVES_NOTHING:
         return !in && !out;
     case SCS_MOVES_IN:
-        return !out && (in || !needs_data);
+        return !out && (in ? info.length > 0 || info.length_kind == SCS_LENGTH_NONE : !needs_data);
     case SCS_MOVES_OUT:
         return !in && (out || !needs_data);
     default:

@@ -276,6 +276,7 @@ static const data_table density_data[] = {{"density_support",
     "[code=0?{count:block}][code=1?{count:filemark}][code=4?{count:setmark}]"                      \
     "[code=3?to the {code}][code!=0,1,3,4?{count} {code}]"
 #define PARTITION "[cp=1? of partition {partition}]" AT_ONCE
+#define VERIFIED "{verification_length} {fixed?blocks|bytes}{bytcmp?, compared}" AT_ONCE
 #define ERASES NO_DATA, "{long?long|short}" AT_ONCE
 
 const scs_command_row ssc_commands[] = {
@@ -290,9 +291,9 @@ const scs_command_row ssc_commands[] = {
     {0x0f, TAPES, CDB("READ REVERSE(6)", read_reverse), IN_BYTES, .does = SCS_DOES_READ},
     {0x10, TAPES, CDB("WRITE FILEMARKS(6)", write_filemarks), NO_DATA, MARKS},
     {0x11, TAPES, CDB("SPACE(6)", space), NO_DATA, SPACES},
-    {0x13, TAPES, CDB("VERIFY(6)", verify), UNSURE,
-     "{verification_length} {fixed?blocks|bytes}{bytcmp?, compared}" AT_ONCE,
-     .does = SCS_DOES_VERIFY},
+    {0x13, TAPES, CDB("VERIFY(6)", verify), NO_DATA, VERIFIED, .does = SCS_DOES_VERIFY,
+     .when = "bytcmp=0"},
+    {0x13, TAPES, CDB("VERIFY(6)", verify), TAKES_LIST, VERIFIED, .does = SCS_DOES_VERIFY},
     {0x14, TAPES, CDB("RECOVER BUFFERED DATA", read_tape), IN_BYTES},
     {0x19, TAPES, CDB("ERASE(6)", erase), ERASES},
     {0x1b, TAPES, CDB("LOAD UNLOAD", load_unload), NO_DATA,

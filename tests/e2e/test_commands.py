@@ -67,7 +67,8 @@ class Wireshark(Case):
         run(sys.executable, iscsi_pcap.__file__, path, input="".join(json.dumps({
             "type": "command", "lun": kind, "cdb": cdb.hex(), "status": 0, "sense": "",
             "data_in": data.hex(), "data_out": ""}) + "\n" for kind, cdb, data in requests))
-        text = run("tshark", "-r", path, "-Y", "scsi", "-T", "pdml", "-J", "iscsi scsi").stdout
+        text = run("tshark", "-r", path, "-Y", "scsi", "-T", "pdml", "-J", "iscsi scsi",
+                   errors="replace").stdout
         readings, agreed = iter(read(requests)), set()
         for packet in ElementTree.fromstring(re.sub(r"[^\n -~]", "?", text)):
             pdu = packet.find(".//field[@name='iscsi.opcode']").get("show")

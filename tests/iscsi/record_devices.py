@@ -5,6 +5,7 @@ import sys
 
 import record
 from record import CD, DISK, LAST_CDB, Initiator, administer, tool
+from record import configure as configure_disk_and_cd
 
 TAPE, CHANGER = 3, 4
 # A number after the CDB is how much may come in; a second word in hexadecimal goes out.
@@ -37,7 +38,7 @@ COMMANDS = {
 
 
 def configure():
-    record.configure()
+    configure_disk_and_cd()
     subprocess.run([tool("tgtimg"), "--op", "new", "--device-type", "tape", "--barcode", "A00001",
                     "--size", "2", "--type", "data", "--file", "tape.img"],
                    check=True, capture_output=True)
@@ -66,4 +67,5 @@ def exercise(port, _):
 
 
 if __name__ == "__main__":
-    record.main(configure, exercise)
+    record.configure, record.exercise = configure, exercise
+    record.main()

@@ -15,7 +15,7 @@ static const struct {
     const char *cdb;
     const char *data;
     const char *line; /* the name and the CDB's summary; then "; " and the data's */
-} cases[] = {
+} samples[] = {
     {DISK, "04 15 00 0003 00", "00 a8 0008 00 01 0002 e5e5 000102 03 00000011",
      "FORMAT UNIT interleave 3; no certification, cylinder 258 head 3 sector 17"},
     {DISK, "07 00 00 00 00 00", "0000 0008 00000010 00010000",
@@ -136,29 +136,29 @@ static const scs_command *make(made_command *made, int type, const char *cdb, co
 
 static void lines_of_each_device_type(void)
 {
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(samples); i++) {
         made_command made;
-        const scs_command *command = make(&made, cases[i].type, cases[i].cdb, cases[i].data);
+        const scs_command *command = make(&made, samples[i].type, samples[i].cdb, samples[i].data);
         scs_request request = scs_request_of(command);
         char parts[3][200];
         char line[620];
         scs_command_describe_data(command, parts[2], 200);
         TEXT_SET(line, "%s%s%s%s", scs_request_name(&request, parts[0], 200),
                  scs_request_describe(&request, parts[1], 200), parts[2][0] ? "; " : "", parts[2]);
-        EXPECT_TEXT(line, cases[i].line);
+        EXPECT_TEXT(line, samples[i].line);
         EXPECT_INT(scs_request_cdb_length(&request), command->cdb_length);
     }
 }
 
-/* The cases with a few bytes changed and cut anywhere, in buffers of their exact size. */
+/* The samples with a few bytes changed and cut anywhere, in buffers of their exact size. */
 static void every_byte_of_damaged_data_is_under_a_field(void)
 {
     uint64_t seed = 12;
     const char *fault = NULL;
     for (int round = 0; round < 20000 && !fault; round++) {
         made_command made;
-        size_t pick = harness_random(&seed) % COUNT_OF(cases);
-        make(&made, cases[pick].type, cases[pick].cdb, cases[pick].data);
+        size_t pick = harness_random(&seed) % COUNT_OF(samples);
+        make(&made, samples[pick].type, samples[pick].cdb, samples[pick].data);
         size_t length = 1 + harness_random(&seed) % (made.command.data_in.kept + 40);
         for (size_t i = made.command.data_in.kept; i < length; i++) {
             made.data[i] = (uint8_t)(harness_random(&seed) % 3 ? 0 : harness_random(&seed));
@@ -170,11 +170,11 @@ static void every_byte_of_damaged_data_is_under_a_field(void)
         made.command.data_in = (scs_buffer){length, memcpy(exact, made.data, length), length};
         char text[200];
         scs_command_describe_data(&made.command, text, sizeof text);
-        fault =
-            walk_check_command(made.cdb, made.command.cdb_length, cases[pick].type, exact, length);
+        fault = walk_check_command(made.cdb, made.command.cdb_length, samples[pick].type, exact,
+                                   length);
         free(exact);
         if (fault) {
-            EXPECT_TEXT(fault, cases[pick].line);
+            EXPECT_TEXT(fault, samples[pick].line);
         }
     }
     CU_ASSERT_PTR_NULL(fault);

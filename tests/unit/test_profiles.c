@@ -90,9 +90,8 @@ static void length_and_direction_tell_vendors_apart(void)
     /* Toshiba's C1h plays audio, and has no data. */
     EXPECT_CONTAINS(obeys("c1 00 000000 00 00 0000 80", ""), "VENDOR SPECIFIC C1h");
     begin(SCS_UNKNOWN);
-    EXPECT_CONTAINS(obeys("0f 00 000100 00", "000003 01 00000200"), "READ REVERSE");
+    EXPECT_CONTAINS(obeys("0f 00 000002 00", "0102"), "READ REVERSE");
     EXPECT_TEXT(obeys("0f 00 00 00 00 00", ">e5e5"), "WRITE SECTOR BUFFER");
-    begin(0x00);
     EXPECT_CONTAINS(obeys("0f 00 0100 00 00", "000003 01 00000200"),
                     "TRANSLATE LBA 256; cylinder 3, head 1");
 }
