@@ -144,6 +144,25 @@ class Pages(Case):
             self.assertIn("Buffer full ratio: FFh (changeable)", output)
         self.assertIn("80h (changeable)", self.pages(PAGES, "--page-control", "Changeable").stdout)
 
+    def test_a_header_on_its_own_and_headings_of_page_controls(self):
+        text = """# Mode parameter header from MODE SENSE(10):
+00 1e 00 00 01 00 00 10
+# Block descriptors from MODE SENSE(10):
+00 00 00 00 00 00 10 00  00 00 00 00 00 00 02 00
+#  Control mode page [0xa]:
+#     current page control:
+0a 06 04 00 00 00 00 00
+#     changeable page control:
+0a 06 04 00 00 00 00 00
+#  Vendor mode page [0x30]:
+30 0e """ + b"APPLE COMPUTER".hex(" ")
+        self.assertNotIn("cut short", self.pages(text).stderr)
+        _, blocks, current, mask, vendor = self.objects(text)
+        self.assertEqual(blocks["block_descriptors"][0]["number_of_blocks"], 4096)
+        self.assertEqual([part["page_control"] for part in (current, mask, vendor)],
+                         ["current", "changeable", None])
+        self.assertEqual(vendor["mode_pages"][0]["fields"]["signature"], "APPLE COMPUTER")
+
     def test_standard_input(self):
         expected = self.pages(REPLY_6).stdout.encode()
         for content in REPLY_6, REPLY_6.hex(" ").encode():

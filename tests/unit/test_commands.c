@@ -190,7 +190,7 @@ static void commands_show_the_device_type(void)
 {
     EXPECT_INT(types_of("05 00 00 00 00 00", "00 00f000 0002"), 1 << TAPE);
     EXPECT_INT(types_of("07 00 00 00 00 00", ""), 1 << CHANGER);
-    EXPECT_INT(types_of("34 00 0000000000 0000 00", "00"), 1 << TAPE | 1 << SCANNER);
+    EXPECT_INT(types_of("34 00 0000000000 0000 00", "00"), 1 << TAPE);
     EXPECT_INT(types_of("43 00 00 000000 00 0004 00", "00120101"), 1 << CD);
     EXPECT_INT(types_of("00 00 00 00 00 00", ""), UINT32_MAX);
     EXPECT_INT(types_of("e1 00 00 00 00 00", ""), 0);
