@@ -41,10 +41,10 @@ REPLIES = [
     (DISK, "a30c80000000000004000000", "00000014xxxxxxxxxx03", 24),
 ]
 # Fields that Wireshark cuts otherwise: whole bytes of flags, narrower or later forms of a field.
-# It also reads CURDATA and DVCID from byte 5, and a bar code as a signed number.
+# It also reads CURDATA, DVCID and an element's INVERT elsewhere, and a bar code as signed.
 DIFFERENT = re.compile(r"""control|flags$|\.group$|rdwr6\.lba|wb\.mode|param_ptr|thirdpartyid
     |prevent_allow|fua_nv|sync_nv|fmtpinfo|rto_req|longlist|\.gesn\.|reservation_size|curdata|dvcid
-    |granularity$|bar_code""", re.X)
+    |granularity$|bar_code|smc\.invert""", re.X)
 
 
 class Wireshark(Case):

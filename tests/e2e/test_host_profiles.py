@@ -17,7 +17,8 @@ class Hosts(Traffic):
         self.assertEqual(shown.split(), ["7"])
 
     def test_sigrok(self):
-        shown = run("sigrok-cli", "-i", self.trace, *scsiscope("sigrok", self.trace).stdout.split(),
+        stack = scsiscope("sigrok", self.trace).stdout.strip()
+        shown = run("sigrok-cli", "-i", self.trace, "-P", stack,
                     env=self.environment).stdout
         self.assertIn("ACME SET SPEED 3600 rpm, saved", shown)
 

@@ -27,7 +27,9 @@ class Traffic(Case):
         self.profile.write_text(ACME)
         self.environment = {**os.environ, "SCSISCOPE_PROFILES": str(self.profile.parent)}
 
-    def test_the_command_line(self):
+
+class CommandLine(Traffic):
+    def test_a_profile_from_the_option_or_the_environment(self):
         self.assertIn("VENDOR SPECIFIC E1h [e1 01 0e 10 00 00]",
                       scsiscope("decode", self.trace).stdout)
         text = scsiscope("decode", self.trace, "--profile", self.profile).stdout
