@@ -31,6 +31,13 @@ static bool is_l_q(const unit_reader *reader, const uint8_t *bytes)
            read_l_q(bytes, reader->dialect).type_name != NULL;
 }
 
+/* A data IU of an L_Q's size has a good CRC too, but hardly its reserved bytes and type. */
+static bool looks_like_next_l_q(const unit_reader *reader, const uint8_t *bytes)
+{
+    return bytes[0] >= 0x04 && (bytes[1] | bytes[12] | (bytes[16] & 0x3f) | bytes[17]) == 0 &&
+           is_l_q(reader, bytes);
+}
+
 /* The offset of the first good L_Q that starts in [from, to) of the record; else `to`. */
 static uint32_t find_l_q(const unit_reader *reader, const scs_record *record, uint32_t from,
                          uint32_t to)
@@ -237,7 +244,8 @@ static void release_held(link_layer *self, bool phase_over)
             if (!enough && !phase_over) {
                 break;
             }
-            reader->state = enough && is_l_q(reader, held->bytes) ? UNITS_L_Q : UNITS_BODY;
+            reader->state =
+                enough && looks_like_next_l_q(reader, held->bytes) ? UNITS_L_Q : UNITS_BODY;
         }
         at = read_unit(self, held, at, held->length, reader->held_position);
     }
@@ -253,7 +261,7 @@ static uint32_t read_stream_gap(link_layer *self, const scs_record *record, uint
     uint32_t needed = sizeof reader->held_bytes - reader->held.length;
     uint32_t length = (uint32_t)lesser(needed, record->length - at);
     if (length == sizeof reader->held_bytes) {
-        reader->state = is_l_q(reader, record->bytes + at) ? UNITS_L_Q : UNITS_BODY;
+        reader->state = looks_like_next_l_q(reader, record->bytes + at) ? UNITS_L_Q : UNITS_BODY;
         return at;
     }
     if (reader->held.length == 0) {

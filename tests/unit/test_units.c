@@ -88,6 +88,16 @@ static void one_stream_l_q_stands_for_several_data_ius(void)
     }
 }
 
+static void a_streamed_unit_of_an_l_qs_size_is_data(void)
+{
+    const transcript *seen =
+        transcript_play(SPI_ASK "[05 00 1234 0005000000000000 00 000014 00 00 0000]"
+                                "[b1b2b3b4b5b6b7b8b9b0 b1b2b3b4b5b6b7b8b9b0] [08b2b3b4b5b6b7b8b9b0 "
+                                "b1b2b3b4b5b6b7b8b9b0]" SPI_GOOD "; free",
+                        0);
+    EXPECT_CONTAINS(seen->events, "40 bytes in, GOOD");
+}
+
 static void p_crca_ends_a_read_stream_whatever_the_bytes_look_like(void)
 {
     /* The second unit's data is a good status L_Q, less its CRC. */
@@ -299,6 +309,7 @@ static void a_data_group_must_end_in_its_pcrc(void)
 }
 
 TEST_MAIN(TEST(ratified_l_q_and_command), TEST(ratified_long_cdb),
+          TEST(a_streamed_unit_of_an_l_qs_size_is_data),
           TEST(a_damaged_command_unit_blames_nobody_for_what_follows),
           TEST(p_crca_ends_a_read_stream_whatever_the_bytes_look_like),
           TEST(task_management_is_told_from_other_events),
