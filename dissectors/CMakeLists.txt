@@ -60,7 +60,7 @@ function(add_plugin kind)
   mirror(${system_plugins}/${kind} ${stage}/plugins/${release}/${kind})
 endfunction()
 
-add_plugin(epan core PkgConfig::WIRESHARK)
+add_plugin(epan capture PkgConfig::WIRESHARK)
 add_plugin(wiretap capture ${WIRETAP_LIBRARY} PkgConfig::WIRESHARK)
 
 add_library(scsiscope_as_user MODULE uninstalled/as_user.c)

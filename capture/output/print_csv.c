@@ -3,7 +3,7 @@
 
 #include "io/escape.h"
 #include "output/printer_formats.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/commands.h"
 
 void print_csv_header(const printer *self)
 {
@@ -42,10 +42,7 @@ static void put_text(FILE *out, const char *text)
 
 static void put_command(FILE *out, const scs_command *command)
 {
-    scs_cdb_info info = {0};
-    if (command->cdb_length > 0) {
-        info = scs_cdb_parse(command->cdb, command->cdb_length, command->device_type);
-    }
+    scs_cdb_info info = scs_request_of(command).info;
     put_number(out, command->lun);
     put_number(out, command->tag);
     put_bytes(out, command->cdb, command->cdb_length + command->cdb_tail_length);

@@ -1,7 +1,7 @@
 /* Events as JSON, one object a line. docs/json.md lists the keys. */
 #include "output/fields.h"
 #include "output/printer_formats.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/profile.h"
 
 static void put_duration(json_writer *out, const scs_event *event)
 {
@@ -14,6 +14,9 @@ static void put_phase(json_writer *out, const scs_event *event)
     json_text(out, "phase", scs_phase_name(record->phase, record->clocking));
     put_duration(out, event);
     json_count(out, "length", event->phase->length);
+    if (scs_record_doubt(record)) {
+        json_text(out, "doubt", scs_doubt_reason(scs_record_doubt(record)));
+    }
     if (scs_phase_is_transfer(record->phase)) {
         json_number(out, "width", 8 * record->width);
         json_text(out, "clocking", scs_clocking_name(record->clocking));
@@ -98,12 +101,15 @@ static void put_unit(json_writer *out, const scs_event *event)
 
 static void put_request(json_writer *out, const scs_command *command)
 {
-    scs_cdb_info info = {0};
+    static const char *const sources[] = {[SCS_TYPE_FROM_INQUIRY] = "inquiry",
+                                          [SCS_TYPE_INFERRED] = "inferred",
+                                          [SCS_TYPE_GIVEN] = "given"};
+    scs_request request = scs_request_of(command);
+    scs_cdb_info info = request.info;
     json_number(out, "lun", command->lun);
     json_number(out, "tag", command->tag);
     if (command->cdb_length > 0) {
         json_bytes(out, "cdb", command->cdb, command->cdb_length);
-        info = scs_cdb_parse(command->cdb, command->cdb_length, command->device_type);
     } else if (command->cdb_tail_length > 0) {
         json_bytes(out, "cdb", command->cdb, command->cdb_tail_length);
     } else {
@@ -112,33 +118,62 @@ static void put_request(json_writer *out, const scs_command *command)
     json_text(out, "name", command->name);
     json_known(out, "lba", info.has_lba, info.lba);
     json_known(out, "blocks", info.length_kind == SCS_LENGTH_BLOCKS, info.length);
+    json_text(out, "device_type", scs_device_type_name(command->device_type));
+    json_text(out, "device_type_source", sources[command->type_source]);
+    json_text(out, "profile", scs_profile_name(command->profile));
+    fields_json state;
+    scs_visitor visitor = fields_json_visitor(&state, out);
+    json_object(out, "cdb_fields");
+    if (command->cdb_length > 0) {
+        scs_request_walk(&request, &visitor);
+    }
+    fields_json_end(&state);
+    json_end(out);
+}
+
+/* From its status IU, or from the REQUEST SENSE that followed. */
+static void put_sense(json_writer *out, const scs_command *command)
+{
+    char text[300] = "";
+    if (command->sense_length > 0) {
+        json_bytes(out, "sense", command->sense, command->sense_length);
+        json_text(out, "sense_text",
+                  scs_command_describe_sense(command, command->sense, command->sense_length, text,
+                                             sizeof text));
+    } else if (command->fetched_sense_length > 0) {
+        json_bytes(out, "fetched_sense", command->fetched_sense, command->fetched_sense_length);
+        scs_command_describe_sense(command, command->fetched_sense, command->fetched_sense_length,
+                                   text, sizeof text);
+    }
+    json_text(out, "reason", text);
+    if (command->explains) {
+        json_count(out, "explains", command->explains);
+    }
 }
 
 static void put_command(json_writer *out, const scs_event *event, bool with_data)
 {
     const scs_command *command = event->command;
-    char text[200];
+    char text[600];
     json_count(out, "number", command->number);
+    json_text(out, "text", scs_event_describe(event, text, sizeof text));
     put_duration(out, event);
     put_request(out, command);
     json_number(out, "status", command->status);
     json_text(out, "status_name",
-              command->status == SCS_UNKNOWN
-                  ? NULL
-                  : scs_scsi_status_name((uint8_t)command->status, text, sizeof text));
+              command->status == SCS_UNKNOWN ? NULL
+                                             : scs_command_status_name(command, text, sizeof text));
+    json_flag(out, "succeeded", scs_command_succeeded(command));
     json_text(out, "ending", scs_ending_name(command->ending));
     json_count(out, "data_in_length", command->data_in.length);
     json_count(out, "data_out_length", command->data_out.length);
     json_flag(out, "data_suspect", command->data_suspect);
+    json_text(out, "suspect_reason", command->suspect_reason);
     json_count(out, "disconnections", command->disconnections);
     if (command->failure_code != SCS_UNKNOWN) {
         json_number(out, "failure_code", command->failure_code);
     }
-    if (command->sense_length > 0) {
-        json_bytes(out, "sense", command->sense, command->sense_length);
-        json_text(out, "sense_text",
-                  scs_sense_describe(command->sense, command->sense_length, text, sizeof text));
-    }
+    put_sense(out, command);
     fields_json state;
     scs_visitor visitor = fields_json_visitor(&state, out);
     printer_walk_payload(command, &visitor);

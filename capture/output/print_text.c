@@ -4,7 +4,7 @@
 
 #include "output/fields.h"
 #include "output/printer_formats.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/commands.h"
 
 enum { MOST_REPEATS = 10, TEXT_COLUMN = 24, DUMP_WIDTH = 16 };
 
@@ -65,7 +65,8 @@ static void print_details(const printer *self, const scs_event *event)
         scs_unit_walk(event->unit, &visitor);
     } else if (event->type == SCS_EVENT_COMMAND && event->command->cdb_length > 0) {
         const scs_command *command = event->command;
-        scs_cdb_walk(command->cdb, command->cdb_length, command->device_type, &visitor);
+        scs_request request = scs_request_of(command);
+        scs_request_walk(&request, &visitor);
         printer_walk_payload(command, &visitor);
     }
 }
@@ -83,6 +84,7 @@ static bool is_shown(printer *self, const scs_event *event)
     }
     /* Without the data lines there are no commands, and the phases are all there is to show. */
     return event->type == SCS_EVENT_COMMAND || event->type == SCS_EVENT_AGREEMENT ||
+           scs_event_manages_tasks(event) ||
            (event->type == SCS_EVENT_PHASE && (event->phase->record->flags & SCS_RECORD_NO_DATA));
 }
 
@@ -92,7 +94,9 @@ static const char *colour_of(const scs_event *event)
     case SCS_EVENT_FINDING:
         return printer_colour(event->finding->severity);
     case SCS_EVENT_COMMAND:
-        return event->command->status == 0 ? "" : printer_colour(SCS_WARNING);
+        return scs_command_succeeded(event->command) && !event->command->data_suspect
+                   ? ""
+                   : printer_colour(SCS_WARNING);
     case SCS_EVENT_PHASE:
         return "\033[2m";
     default:
@@ -127,7 +131,7 @@ void print_text(printer *self, const scs_event *event)
                 scs_format_time(event->end_ps - event->time_ps, duration, sizeof duration));
     }
     fputs(colour[0] ? "\033[0m\n" : "\n", self->out);
-    if (self->options.verbosity > 1) {
+    if (self->options.verbosity > (event->type == SCS_EVENT_COMMAND ? 0 : 1)) {
         print_details(self, event);
     }
     if (self->options.data && event->type == SCS_EVENT_COMMAND) {

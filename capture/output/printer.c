@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
 #include "output/printer_formats.h"
-#include "scsiscope/payload.h"
+#include "scsiscope/commands.h"
 
 printer *printer_new(FILE *out, const print_options *options)
 {
@@ -44,8 +44,8 @@ void printer_walk_payload(const scs_command *command, const scs_visitor *visitor
     const scs_buffer *data = command->data_in.kept ? &command->data_in : &command->data_out;
     if (command->cdb_length > 0 && data->kept > 0) {
         size_t length = data->kept < SCS_PAYLOAD_DATA ? data->kept : SCS_PAYLOAD_DATA;
-        scs_payload_walk(command->cdb, command->cdb_length, command->device_type, data->bytes,
-                         length, visitor);
+        scs_request request = scs_request_of(command);
+        scs_request_walk_data(&request, data->bytes, length, visitor);
     }
 }
 

@@ -19,7 +19,7 @@ typedef enum { FAILED, SUSPECT, UNRECORDED, MISFIT, TOO_FAR, UNADDRESSED, REASON
 
 static const char *const reasons[REASONS] = {
     "did not end with GOOD",
-    "had a parity or CRC error",
+    "had doubtful bytes, as decode shows",
     "had data that was not all recorded or kept",
     "did not move the CDB's count of blocks (see --block-size)",
     "lay past 16 TiB",
@@ -58,6 +58,7 @@ struct image_builder {
     tally disagreements;
     tally medium_changes;
     tally erasures;
+    tally doubts; /* suspect commands that may have changed any block */
     uint8_t block[IMAGE_MAX_BLOCK_SIZE];
 };
 
@@ -113,7 +114,7 @@ static void start_again(image_builder *self)
     self->block_size = self->options.block_size;
     self->end = self->reads = self->writes = 0;
     memset(self->left_out, 0, sizeof self->left_out);
-    self->disagreements = self->medium_changes = self->erasures = (tally){0};
+    self->disagreements = self->medium_changes = self->erasures = self->doubts = (tally){0};
 }
 
 /*
@@ -174,11 +175,11 @@ static bool fits(image_builder *self, const scs_command *command, uint64_t lengt
 static reason fault_of(image_builder *self, const scs_command *command, const scs_cdb_info *cdb,
                        const scs_buffer *data)
 {
-    if (!words_succeeded(command)) {
-        return FAILED;
-    }
     if (command->data_suspect) {
         return SUSPECT;
+    }
+    if (!scs_command_succeeded(command)) {
+        return FAILED;
     }
     if (data->kept < data->length ||
         (self->lacks_upper_byte && command->agreement.width_exponent > 0)) {
@@ -268,7 +269,7 @@ static void take_erasure(image_builder *self, const scs_command *command)
 static void note_capacity(medium_seen *unit, const scs_command *command, const scs_request *request)
 {
     uint64_t last = 0;
-    if (request->does == SCS_DOES_READ_CAPACITY && words_succeeded(command) &&
+    if (request->does == SCS_DOES_READ_CAPACITY && scs_command_succeeded(command) &&
         !command->data_suspect && !scs_request_field(request, "pmi") &&
         scs_command_field(command, "returned_logical_block_address", &last) && last != UINT32_MAX) {
         unit->capacity = last + 1;
@@ -294,6 +295,10 @@ void image_event(void *context, const scs_event *event)
 {
     image_builder *self = context;
     const scs_command *command = event->command;
+    if (event->type == SCS_EVENT_COMMAND && command->data_suspect && command->data_out.length > 0 &&
+        self->known.blocks > 0) {
+        count(&self->doubts, command);
+    }
     if (event->type != SCS_EVENT_COMMAND || self->error || command->cdb_length == 0 ||
         command->cdb_length < scs_cdb_length(command->cdb, command->cdb_length)) {
         return;
@@ -305,14 +310,19 @@ void image_event(void *context, const scs_event *event)
     scs_request request = scs_request_of(command);
     if (request.info.is_block_io && request.info.length > 0) {
         unit->transfers++;
-        if (choose(self, unit, command)) {
+        /* Its very address may be wrong, so it is no reason to ask for a choice. */
+        if (command->data_suspect && unit != self->chosen) {
+            count(&self->left_out[SUSPECT], command);
+        } else if (choose(self, unit, command)) {
             take_transfer(self, command, &request.info);
         }
         return;
     }
     note_capacity(unit, command, &request);
     if (unit == self->chosen && self->known.blocks > 0) {
-        take_erasure(self, command);
+        if (!command->data_suspect) {
+            take_erasure(self, command);
+        }
         if (reports_new_medium(command, &request)) {
             count(&self->medium_changes, command);
         }
@@ -362,10 +372,10 @@ static uint64_t image_blocks(const image_builder *self)
 
 bool image_finish(image_builder *self, const char *trace_name, const char *image_name, problem *why)
 {
-    if (!self->chosen || self->ambiguous) {
+    if (self->chosen ? self->ambiguous : self->left_out[SUSPECT].count == 0) {
         return fail_to_choose(self, trace_name, why);
     }
-    if (!self->error && self->known.blocks == 0) {
+    if (!self->chosen || (!self->error && self->known.blocks == 0)) {
         char causes[1024];
         text_line line = text_begin(causes, sizeof causes);
         add_left_out(self, &line, "; ");
@@ -441,5 +451,6 @@ void image_write_summary(const image_builder *self, FILE *out)
     caution(out, &self->disagreements, "read", "disagreed with known blocks, and replaced them");
     caution(out, &self->medium_changes, "command",
             "reported a new medium, so the image may mix two");
+    caution(out, &self->doubts, "suspect command", "sent data, so known blocks may be stale");
     caution(out, &self->erasures, "command", "erased known blocks");
 }

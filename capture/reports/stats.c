@@ -34,7 +34,12 @@ static const bus_use use_of_phase[SCS_PHASE_COUNT] = {
 
 trace_stats *stats_new(void)
 {
-    return calloc(1, sizeof(trace_stats));
+    trace_stats *self = calloc(1, sizeof *self);
+    if (self && (self->verdict = scs_verdict_new()) == NULL) {
+        free(self);
+        return NULL;
+    }
+    return self;
 }
 
 void stats_free(trace_stats *self)
@@ -47,7 +52,25 @@ void stats_free(trace_stats *self)
         }
         free(self->targets[i]);
     }
+    scs_verdict_free(self ? self->verdict : NULL);
     free(self);
+}
+
+bus_use stats_use_of(scs_phase phase)
+{
+    return use_of_phase[phase];
+}
+
+char *stats_timed_device(const scs_timing *timing, char text[WORDS_SIZE])
+{
+    const char *role = timing->is_target ? "target" : "initiator";
+    snprintf(text, WORDS_SIZE, "%s %s", role, ID_TEXT(timing->id));
+    return text;
+}
+
+bool stats_timing_is_short(const scs_timing *timing)
+{
+    return timing->worst_ps + timing->uncertainty_ps < timing->limit_ps;
 }
 
 uint64_t stats_rate(uint64_t bytes, uint64_t time_ps)
@@ -184,20 +207,21 @@ static void add_busy_time(command_totals *totals, uint64_t begin_ps, uint64_t en
     totals->busy_ps += end_ps - begin_ps;
 }
 
-static command_outcome outcome_of(const scs_command *command)
+command_outcome stats_outcome_of(const scs_command *command)
 {
     if (command->status == SCS_UNKNOWN) {
         return OUTCOME_UNFINISHED;
     }
-    return words_succeeded(command) ? OUTCOME_GOOD : OUTCOME_FAILED;
+    return scs_command_succeeded(command) ? OUTCOME_GOOD : OUTCOME_FAILED;
 }
 
 static void add_command(command_totals *totals, const scs_command *command)
 {
-    command_outcome outcome = outcome_of(command);
+    command_outcome outcome = stats_outcome_of(command);
     totals->commands++;
     totals->failed += outcome == OUTCOME_FAILED;
     totals->unfinished += outcome == OUTCOME_UNFINISHED;
+    totals->suspect += command->data_suspect;
     totals->bytes_in += command->data_in.length;
     totals->bytes_out += command->data_out.length;
     totals->disconnections += command->disconnections;
@@ -211,7 +235,7 @@ static void add_command(command_totals *totals, const scs_command *command)
 static void name_target(command_totals *totals, const scs_command *command)
 {
     const scs_buffer *data = &command->data_in;
-    if (totals->name[0] || data->kept < 32 || data->bytes[0] >> 5 != 0 ||
+    if (totals->name[0] || command->data_suspect || data->kept < 32 || data->bytes[0] >> 5 != 0 ||
         scs_request_of(command).does != SCS_DOES_INQUIRY) {
         return;
     }
@@ -233,12 +257,14 @@ static void list_command(trace_stats *self, const scs_event *event)
     const scs_command *command = event->command;
     time_bin *bin = bin_at(self, command->begin_ps);
     bin->commands[stats_target_index(command->target)]++;
-    bin->failures[stats_target_index(command->target)] += outcome_of(command) != OUTCOME_GOOD;
+    bin->failures[stats_target_index(command->target)] += stats_outcome_of(command) != OUTCOME_GOOD;
     if (self->listed_count < STATS_LISTED) {
         listed_command *entry = &self->listed[self->listed_count++];
-        *entry = (listed_command){command->number,    command->begin_ps, command->end_ps,
-                                  command->initiator, command->target,   command->lun,
-                                  outcome_of(command)};
+        *entry = (listed_command){command->number,          command->begin_ps, command->end_ps,
+                                  command->initiator,       command->target,   command->lun,
+                                  stats_outcome_of(command)};
+        TEXT_SET(entry->suspect_reason, "%s",
+                 command->suspect_reason ? command->suspect_reason : "");
         scs_event_describe(event, entry->text, sizeof entry->text);
     }
 }
@@ -303,9 +329,23 @@ static void take_finding(trace_stats *self, const scs_finding *finding)
     }
 }
 
+void stats_record(void *context, const scs_record *record, uint64_t epoch_ns)
+{
+    (void)epoch_ns;
+    trace_stats *self = context;
+    scs_verdict_record(self->verdict, record);
+    if (scs_summary_of(record, &self->summary)) {
+        self->summary.timing_count = lesser(self->summary.timing_count, STATS_MAX_TIMINGS);
+        for (size_t i = 0; i < self->summary.timing_count; i++) {
+            self->timings[i] = scs_timing_at(record, i);
+        }
+    }
+}
+
 void stats_event(void *context, const scs_event *event)
 {
     trace_stats *self = context;
+    scs_verdict_event(self->verdict, event);
     if (event->type == SCS_EVENT_PHASE) {
         if (!self->begun) {
             self->begin_ps = self->end_ps = event->time_ps;
@@ -342,6 +382,7 @@ void stats_finish(trace_stats *self)
     for (link_totals *link = self->links; link < self->links + self->link_count; link++) {
         link->peak = link->peak ? greater(link->peak, stats_rate(link->bytes, link->time_ps)) : 0;
     }
+    self->conclusion = scs_verdict_sum_up(self->verdict);
     qsort(self->findings, self->finding_count, sizeof self->findings[0], by_severity);
     qsort(self->listed, self->listed_count, sizeof self->listed[0], by_number);
 }

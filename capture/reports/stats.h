@@ -4,6 +4,8 @@
 
 #include "reports/latency.h"
 #include "reports/words.h"
+#include "scsiscope/timing.h"
+#include "scsiscope/verdict.h"
 
 enum {
     STATS_TARGETS = 33,     /* IDs 0 to 31, then the unknown one */
@@ -11,6 +13,7 @@ enum {
     STATS_MAX_KINDS = 1024, /* of one target; past it, an opcode's commands count as one kind */
     STATS_MAX_LINKS = 256,
     STATS_MAX_FINDINGS = 256,
+    STATS_MAX_TIMINGS = 4 * STATS_TARGETS * SCS_MEASURE_COUNT,
     STATS_LISTED = 1000, /* the first commands, one by one */
     STATS_BINS = 512,
     STATS_RECENT = 64
@@ -45,6 +48,7 @@ typedef struct {
     uint64_t commands;
     uint64_t failed;     /* with a status other than GOOD and its like */
     uint64_t unfinished; /* without a status */
+    uint64_t suspect;    /* these may have been misread, and so may the figures that rest on them */
     uint64_t bytes_in;
     uint64_t bytes_out;
     uint64_t disconnections;
@@ -96,6 +100,7 @@ typedef struct {
     int target;
     int64_t lun;
     command_outcome outcome;
+    char suspect_reason[120]; /* empty unless it is suspect */
     char text[200];
 } listed_command;
 
@@ -108,7 +113,6 @@ typedef struct {
     uint64_t findings[3]; /* by severity */
 } time_bin;
 
-/* All zero is the start of a trace. */
 typedef struct {
     uint64_t begin_ps;
     uint64_t end_ps;
@@ -122,6 +126,10 @@ typedef struct {
     finding_totals findings[STATS_MAX_FINDINGS];
     size_t finding_count;
     uint64_t severities[3];
+    scs_verdict *verdict;
+    const scs_conclusion *conclusion; /* after stats_finish() */
+    scs_summary summary;
+    scs_timing timings[STATS_MAX_TIMINGS]; /* summary.timing_count of them */
     listed_command listed[STATS_LISTED];
     size_t listed_count;
     unsigned bin_bits; /* a bin is 2 to this power picoseconds long */
@@ -133,9 +141,17 @@ trace_stats *stats_new(void);
 void stats_free(trace_stats *self);
 /* An scs_event_fn whose context is the statistics. */
 void stats_event(void *context, const scs_event *event);
+/* For the same sink. */
+void stats_record(void *context, const scs_record *record, uint64_t epoch_ns);
 /* After the last event: puts the lists in order. */
 void stats_finish(trace_stats *self);
 
+bus_use stats_use_of(scs_phase phase);
+command_outcome stats_outcome_of(const scs_command *command);
+/* "target 3", "initiator ?". Returns `text`. */
+char *stats_timed_device(const scs_timing *timing, char text[WORDS_SIZE]);
+/* Whether it is short of its limit by more than its uncertainty. */
+bool stats_timing_is_short(const scs_timing *timing);
 uint64_t stats_rate(uint64_t bytes, uint64_t time_ps);
 uint64_t stats_throughput(const command_totals *totals);
 double stats_percent(const trace_stats *self, bus_use use);

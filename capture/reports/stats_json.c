@@ -1,5 +1,5 @@
 /* The statistics as JSON. */
-#include "io/json.h"
+#include "output/verdict.h"
 #include "reports/stats.h"
 
 /* Opens an object and writes its first members. */
@@ -10,6 +10,7 @@ static void begin_totals(json_writer *out, const command_totals *totals)
     json_count(out, "commands", totals->commands);
     json_count(out, "failed", totals->failed);
     json_count(out, "unfinished", totals->unfinished);
+    json_count(out, "suspect", totals->suspect);
     json_count(out, "data_in_length", totals->bytes_in);
     json_count(out, "data_out_length", totals->bytes_out);
     json_count(out, "disconnections", totals->disconnections);
@@ -60,7 +61,22 @@ static void put_link(json_writer *out, const link_totals *link)
     json_end(out);
 }
 
-static void put_finding(json_writer *out, const finding_totals *totals)
+static void put_timing(json_writer *out, const scs_timing *timing)
+{
+    json_object(out, NULL);
+    json_string(out, "role", timing->is_target ? "target" : "initiator");
+    json_number(out, "device", timing->id);
+    json_string(out, "clocking", scs_clocking_name(timing->clocking));
+    json_string(out, "measure", scs_measure_name(timing->measure));
+    json_count(out, "worst_ps", timing->worst_ps);
+    json_count(out, "uncertainty_ps", timing->uncertainty_ps);
+    json_known(out, "limit_ps", timing->limit_ps > 0, timing->limit_ps);
+    json_flag(out, "too_short", stats_timing_is_short(timing));
+    json_count(out, "time_ns", timing->time_ps / SCS_NS);
+    json_end(out);
+}
+
+static void put_finding(json_writer *out, const scs_finding_group *totals)
 {
     const scs_finding *first = &totals->first;
     json_object(out, NULL);
@@ -97,9 +113,15 @@ void stats_write_json(const trace_stats *self, FILE *file)
         put_link(out, &self->links[i]);
     }
     json_end(out);
+    json_list(out, "timing");
+    for (size_t i = 0; i < self->summary.timing_count; i++) {
+        put_timing(out, &self->timings[i]);
+    }
+    json_end(out);
+    verdict_print_json(out, "verdict", self->conclusion);
     json_list(out, "findings");
-    for (size_t i = 0; i < self->finding_count; i++) {
-        put_finding(out, &self->findings[i]);
+    for (size_t i = 0; i < self->conclusion->group_count; i++) {
+        put_finding(out, self->conclusion->groups[i]);
     }
     json_end(out);
     json_end(out);

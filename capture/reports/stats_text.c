@@ -15,7 +15,7 @@ static void write_row(FILE *out, const char *name, const command_totals *totals)
         fprintf(out, " %9s",
                 latency->count ? TIME_TEXT(latency_percentile(latency, percents[i])) : "-");
     }
-    fputc('\n', out);
+    fprintf(out, totals->suspect ? "  (%" PRIu64 " suspect)\n" : "\n", totals->suspect);
 }
 
 static void write_target(FILE *out, int id, const target_totals *target)
@@ -65,18 +65,36 @@ static void write_links(const trace_stats *self, FILE *out)
     }
 }
 
-static void write_findings(const trace_stats *self, FILE *out)
+static void write_timing(const trace_stats *self, FILE *out)
 {
-    fputs(self->finding_count ? "\nFindings ('scsiscope check' explains them)\n"
-                              : "\nNo findings\n",
+    if (self->summary.is_irregular) {
+        fputs("\nTiming was not measured: the lines were sampled irregularly\n", out);
+    } else if (self->summary.timing_count > 0) {
+        fprintf(out, "\nWorst timing\n  %-13s %-12s %-12s %9s %13s %9s  %s\n", "device", "clocking",
+                "measure", "shortest", "uncertainty", "limit", "at");
+    }
+    for (size_t i = 0; i < self->summary.timing_count; i++) {
+        const scs_timing *each = &self->timings[i];
+        fprintf(out, "  %-13s %-12s %-12s %9s %13s %9s  %s%s\n",
+                stats_timed_device(each, (char[WORDS_SIZE]){0}), scs_clocking_name(each->clocking),
+                scs_measure_name(each->measure), TIME_TEXT(each->worst_ps),
+                TIME_TEXT(each->uncertainty_ps), each->limit_ps ? TIME_TEXT(each->limit_ps) : "-",
+                CLOCK_TEXT(each->time_ps), stats_timing_is_short(each) ? "  too short" : "");
+    }
+}
+
+static void write_findings(const scs_conclusion *conclusion, FILE *out)
+{
+    fputs(conclusion->group_count ? "\nFindings ('scsiscope check' explains them)\n"
+                                  : "\nNo findings\n",
           out);
-    for (size_t i = 0; i < self->finding_count; i++) {
-        const scs_finding *first = &self->findings[i].first;
+    for (size_t i = 0; i < conclusion->group_count; i++) {
+        const scs_finding_group *group = conclusion->groups[i];
         char culprit[48];
-        scs_finding_culprit(first, culprit, sizeof culprit);
-        fprintf(out, "  %-7s %7" PRIu64 " x %s%s%s\n", scs_severity_name(first->severity),
-                self->findings[i].count, scs_rule_describe(first->rule)->name,
-                culprit[0] ? ", " : "", culprit);
+        scs_finding_culprit(&group->first, culprit, sizeof culprit);
+        fprintf(out, "  %-7s %7" PRIu64 " x %s%s%s%s\n", scs_severity_name(group->first.severity),
+                group->count, scs_rule_describe(group->first.rule)->name, culprit[0] ? ", " : "",
+                culprit, group->cause ? " (a consequence)" : "");
     }
 }
 
@@ -86,6 +104,10 @@ void stats_write_text(const trace_stats *self, FILE *out)
     fprintf(out, "%s in %s: %" PRIu64 " failed, %" PRIu64 " unfinished, %s in, %s out\n",
             COUNT_TEXT(all->commands, "command"), TIME_TEXT(self->end_ps - self->begin_ps),
             all->failed, all->unfinished, BYTES_TEXT(all->bytes_in), BYTES_TEXT(all->bytes_out));
+    if (all->suspect > 0) {
+        fprintf(out, "Caution: these figures include %s, which may have been misread\n",
+                COUNT_TEXT(all->suspect, "suspect command"));
+    }
     for (size_t i = 0; i < STATS_TARGETS; i++) {
         if (self->targets[i]) {
             write_target(out, stats_target_id(i), self->targets[i]);
@@ -93,5 +115,6 @@ void stats_write_text(const trace_stats *self, FILE *out)
     }
     write_bus_time(self, out);
     write_links(self, out);
-    write_findings(self, out);
+    write_timing(self, out);
+    write_findings(self->conclusion, out);
 }

@@ -41,10 +41,3 @@ char *words_count(uint64_t count, const char *noun, char *text)
     snprintf(text, WORDS_SIZE, "%" PRIu64 " %s%s", count, noun, text_plural(count));
     return text;
 }
-
-bool words_succeeded(const scs_command *command)
-{
-    /* GOOD, CONDITION MET, INTERMEDIATE and INTERMEDIATE-CONDITION MET. */
-    return command->status != SCS_UNKNOWN && (command->status & ~0x14) == 0 &&
-           command->failure_code <= 0;
-}

@@ -23,7 +23,4 @@ char *words_lun(int64_t lun, char *text);
 char *words_clock(uint64_t time_ps, char *text);
 char *words_count(uint64_t count, const char *noun, char *text);
 
-/* Whether it ended with GOOD or its like. */
-bool words_succeeded(const scs_command *command);
-
 #endif

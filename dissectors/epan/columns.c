@@ -41,16 +41,15 @@ static void describe_phase(const frame_view *frame)
     const char *name = scs_phase_name(record->phase, record->clocking);
     if (scs_phase_is_transfer(record->phase) &&
         (record->flags & (SCS_RECORD_CONTINUED | SCS_RECORD_MORE))) {
-        col_add_fstr(frame->pinfo->cinfo, COL_INFO, "%s: %u bytes of a longer phase", name,
-                     record->length);
+        col_append_fstr(frame->pinfo->cinfo, COL_INFO, "%s: %u bytes of a longer phase", name,
+                        record->length);
         return;
     }
-    scs_phase_event phase = {record, notes->phase_length, notes->longest_pause_ps,
-                             notes->agreement};
+    scs_phase_event phase = {record, record->length, record->longest_pause_ps, notes->agreement};
     scs_event event = {SCS_EVENT_PHASE,  record->time_ps, record->time_ps + record->duration_ps,
                        notes->initiator, notes->target,   .phase = &phase};
     char text[256];
-    col_add_str(frame->pinfo->cinfo, COL_INFO, scs_event_describe(&event, text, sizeof text));
+    col_append_str(frame->pinfo->cinfo, COL_INFO, scs_event_describe(&event, text, sizeof text));
 }
 
 /* A sound unit is left out if what it carries or announces comes next. */
@@ -72,15 +71,38 @@ static const char *note_text(const note *each, char *text, size_t size)
 {
     switch (each->kind) {
     case NOTE_STATUS:
-        return each->length ? scs_scsi_status_name(each->status.code, text, size) : NULL;
+        return each->length ? each->text : NULL;
+    case NOTE_END:
+        return NULL;
     case NOTE_UNIT:
         return each->is_iu && !is_superseded(each) ? each->text : NULL;
     case NOTE_FINDING:
-        snprintf(text, size, "[%s: %s]", scs_rule_describe(each->finding->rule)->name,
-                 each->finding->text);
+        snprintf(text, size, "[%s: %s]", scs_rule_describe(each->finding.rule)->name,
+                 each->finding.text);
         return text;
     default:
         return each->text;
+    }
+}
+
+/* The commands that end in the frame, with their outcomes; else the one that its bytes are of. */
+static void lead_with_command(const frame_view *frame)
+{
+    column_info *columns = frame->pinfo->cinfo;
+    const task *served = NULL;
+    bool has_led = false;
+    for (const note *each = frame->notes->notes; each; each = each->next) {
+        if (each->kind == NOTE_END) {
+            const char *reason = each->task->reason;
+            col_append_fstr(columns, COL_INFO, "%s%s%s; ", each->text, reason ? ", " : "",
+                            reason ? reason : "");
+            has_led = true;
+        } else if (!served && (each->kind == NOTE_DATA || each->kind == NOTE_STATUS)) {
+            served = each->task;
+        }
+    }
+    if (served && !has_led) {
+        col_append_fstr(columns, COL_INFO, "%s: ", served->name);
     }
 }
 
@@ -92,11 +114,12 @@ void columns_set_info(const frame_view *frame)
     while (explaining && !explains_phase(explaining)) {
         explaining = explaining->next;
     }
+    lead_with_command(frame);
     const char *separator = "; ";
     if (record->phase == SCS_PHASE_FINDING) {
         separator = "";
     } else if (explaining) {
-        col_add_str(columns, COL_INFO, scs_phase_name(record->phase, record->clocking));
+        col_append_str(columns, COL_INFO, scs_phase_name(record->phase, record->clocking));
         separator = ": ";
     } else {
         describe_phase(frame);
@@ -109,5 +132,9 @@ void columns_set_info(const frame_view *frame)
             col_append_str(columns, COL_INFO, text);
             separator = "; ";
         }
+    }
+    if (scs_record_doubt(record)) {
+        col_append_fstr(columns, COL_INFO, " [in doubt: %s]",
+                        scs_doubt_reason(scs_record_doubt(record)));
     }
 }

@@ -234,7 +234,7 @@ static exchange exchange_for(const frame_view *frame, const task *owner, int dev
                              unsigned use)
 {
     exchange self = {frame, device_type == SCS_UNKNOWN ? NO_DEVICE_TYPE : device_type & 0x1f,
-                     owner->serial * 4 + use,
+                     (owner->slot + 1) * 4 + use,
                      owner->lun == SCS_UNKNOWN ? 0 : (uint16_t)(owner->lun & 0x3fff)};
     introduce(self);
     return self;
@@ -267,7 +267,8 @@ static size_t readable_length(const task *owner, const uint8_t *bytes, size_t le
 {
     size_t readable = length;
     scs_visitor visitor = {.open = stop_at_port_page, .context = &readable};
-    scs_payload_walk(owner->cdb, owner->cdb_length, owner->device_type, bytes, length, &visitor);
+    scs_request request = request_of(owner);
+    scs_request_walk_data(&request, bytes, length, &visitor);
     return readable;
 }
 
@@ -281,22 +282,20 @@ static void dissect_data(const frame_view *frame, const note *at, proto_tree *ro
     if (at->data.pieces > 0) {
         bytes = pieces_join(pinfo, &owner->data[in], at->data.pieces, at->data.payload_length);
         length = readable_length(owner, bytes, at->data.payload_length);
-    } else if (owner->info.is_block_io && at->data.offset == 0 && at->length > 0) {
+    } else if (owner->is_block_io && at->data.offset == 0 && at->length > 0) {
         bytes = frame->record->bytes + at->start;
         length = at->length;
     }
     if (length == 0 || !is_standard(owner)) {
         return;
     }
-    bool tells_type =
-        in && scs_request_read(owner->cdb, owner->cdb_length, owner->device_type, NULL).does ==
-                  SCS_DOES_INQUIRY;
+    bool tells_type = in && request_of(owner).does == SCS_DOES_INQUIRY;
     exchange self = exchange_for(frame, owner, tells_type ? bytes[0] : owner->device_type, 1 + in);
     if (!PINFO_FD_VISITED(pinfo)) {
         uint8_t *pdu = command_pdu(&self, owner->cdb, owner->cdb_length);
         pdu[1] |= in ? FLAG_READ : FLAG_WRITE;
         store(pdu + 20, 4, length);
-        if (owner->info.is_block_io) {
+        if (owner->is_block_io) {
             send_earlier(&self, pdu, NULL, owner->cdb_frame, 0);
         } else {
             send_earlier_with_tree(&self, pdu, owner->cdb_frame);
@@ -312,7 +311,7 @@ static void dissect_status(const frame_view *frame, const note *at, proto_tree *
     const task *owner = at->task;
     const status_note *status = &at->status;
     exchange self = exchange_for(frame, owner, owner->device_type, 0);
-    if (!PINFO_FD_VISITED(frame->pinfo)) {
+    if (!PINFO_FD_VISITED(frame->pinfo) && at->length == 0) {
         /* A frame of information units has one time stamp for all: give the true response time. */
         send_earlier(&self, command_pdu(&self, owner->cdb, owner->cdb_length), NULL,
                      owner->cdb_frame, status->response_ps);

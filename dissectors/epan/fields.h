@@ -50,7 +50,15 @@
     X(ending, "ending", "Ending", FT_STRING, BASE_NONE)                                            \
     X(duration, "duration", "Duration of the command", FT_RELATIVE_TIME, BASE_NONE)                \
     X(disconnections, "disconnections", "Disconnections", FT_UINT32, BASE_DEC)                     \
-    X(data_suspect, "data_suspect", "Data has an unmended error", FT_BOOLEAN, BASE_NONE)           \
+    X(data_suspect, "data_suspect", "Suspect", FT_BOOLEAN, BASE_NONE)                              \
+    X(suspect_reason, "suspect_reason", "Suspect because", FT_STRING, BASE_NONE)                   \
+    X(doubt, "doubt", "In doubt because", FT_STRING, BASE_NONE)                                    \
+    X(failed, "failed", "Failed", FT_BOOLEAN, BASE_NONE)                                           \
+    X(reason, "reason", "Reason of the failure", FT_STRING, BASE_NONE)                             \
+    X(sense_frame, "sense_frame", "Its REQUEST SENSE ends in frame", FT_FRAMENUM, BASE_NONE)       \
+    X(explains_frame, "explains_frame", "The failed command ends in frame", FT_FRAMENUM,           \
+      BASE_NONE)                                                                                   \
+    X(profile, "profile", "Vendor profile", FT_STRING, BASE_NONE)                                  \
     X(data_out_length, "data_out_length", "Bytes out", FT_UINT64, BASE_DEC)                        \
     X(data_in_length, "data_in_length", "Bytes in", FT_UINT64, BASE_DEC)                           \
     X(data_out, "data_out", "Reassembled data out", FT_BYTES, BASE_NONE)                           \

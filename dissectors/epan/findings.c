@@ -57,7 +57,8 @@ void findings_register(void)
         [FAULT] = {"pscsi.finding.fault", "At fault"},
         [EXPECTED] = {"pscsi.finding.expected", "Expected"},
         [SEEN] = {"pscsi.finding.seen", "Seen"},
-        [CAUSE] = {"pscsi.finding.cause", "Likely cause"}};
+        [CAUSE] = {"pscsi.finding.cause", "Likely cause"}
+    };
     for (size_t i = 0; i < TEXT_FIELDS; i++) {
         hf_texts[i] = pscsi_register_field(names[i][0], names[i][1], FT_STRING, BASE_NONE, NULL);
     }

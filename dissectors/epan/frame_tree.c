@@ -45,6 +45,13 @@ static proto_item *add_text(const frame_view *frame, proto_tree *tree, int id, c
     return generated(proto_tree_add_string(tree, id, frame->tvb, 0, 0, text));
 }
 
+static void add_flag(const frame_view *frame, proto_tree *tree, int id, bool is_set)
+{
+    if (is_set) {
+        generated(proto_tree_add_boolean(tree, id, frame->tvb, 0, 0, true));
+    }
+}
+
 static void add_known(const frame_view *frame, proto_tree *tree, int id, int64_t value)
 {
     if (value != SCS_UNKNOWN) {
@@ -99,6 +106,9 @@ static void add_record(const frame_view *frame, proto_tree *tree)
     proto_item_append_text(tree, ", %s", phase);
     add_known(frame, tree, hf.initiator, frame->notes->initiator);
     add_known(frame, tree, hf.target, frame->notes->target);
+    if (scs_record_doubt(record)) {
+        add_text(frame, tree, hf.doubt, scs_doubt_reason(scs_record_doubt(record)));
+    }
     if (frame->connected) {
         add_addresses(frame, tree);
     }
@@ -133,7 +143,7 @@ static void add_agreement(const frame_view *frame, proto_tree *parent)
 
 static void add_message(const frame_view *frame, proto_tree *parent, const note *at)
 {
-    const scs_message *message = &at->message;
+    const scs_message *message = at->message;
     tvbuff_t *tvb = bytes_of(frame, at, message->bytes, message->length, "Reassembled message");
     proto_item *item = add_all_of(parent, hf.msg, tvb);
     proto_item_set_text(item, "Message: %s", at->text);
@@ -197,27 +207,27 @@ static void add_cdb(const frame_view *frame, proto_tree *parent, const note *at)
     proto_item *item = add_all_of(parent, hf.cdb, tvb);
     proto_item_append_text(item, " (%s)", at->text);
     tree_builder builder;
-    scs_cdb_walk(owner->cdb, owner->cdb_length, owner->device_type,
-                 tree_builder_init(&builder, proto_item_add_subtree(item, ett_cdb), tvb));
+    scs_request request = request_of(owner);
+    scs_request_walk(&request,
+                     tree_builder_init(&builder, proto_item_add_subtree(item, ett_cdb), tvb));
 }
 
 static void add_payload(const frame_view *frame, proto_tree *tree, const note *at)
 {
     static const scs_visitor only_ask = {0};
     const task *owner = at->task;
+    scs_request request = request_of(owner);
     size_t length = at->data.payload_length;
     const uint8_t *bytes =
         pieces_join(frame->pinfo, &owner->data[at->data.in], at->data.pieces, length);
-    if (length == 0 || !scs_payload_walk(owner->cdb, owner->cdb_length, owner->device_type, bytes,
-                                         length, &only_ask)) {
+    if (length == 0 || !scs_request_walk_data(&request, bytes, length, &only_ask)) {
         return;
     }
     tvbuff_t *tvb = at->data.offset == 0
                         ? bytes_of(frame, at, bytes, length, "Data so far")
                         : data_source(frame->tvb, frame->pinfo, bytes, length, "Data so far");
     tree_builder builder;
-    scs_payload_walk(owner->cdb, owner->cdb_length, owner->device_type, bytes, length,
-                     tree_builder_init(&builder, tree, tvb));
+    scs_request_walk_data(&request, bytes, length, tree_builder_init(&builder, tree, tvb));
 }
 
 static void add_data(const frame_view *frame, proto_tree *parent, const note *at)
@@ -241,6 +251,7 @@ static void add_status(const frame_view *frame, proto_tree *tree, const note *at
     } else {
         add_number(frame, tree, hf.status, at->status.code);
     }
+    add_flag(frame, tree, hf.failed, at->status.failed);
     if (at->status.answers) {
         add_time(frame, tree, hf.time, at->status.response_ps);
     }
@@ -283,8 +294,16 @@ static void add_end(const frame_view *frame, proto_tree *parent, const note *at)
     proto_tree *tree = proto_item_add_subtree(item, ett_end);
     add_time(frame, tree, hf.duration, at->end.duration_ps);
     add_number(frame, tree, hf.disconnections, at->end.disconnections);
-    if (at->end.data_suspect) {
-        generated(proto_tree_add_boolean(tree, hf.data_suspect, frame->tvb, 0, 0, true));
+    add_flag(frame, tree, hf.failed, at->end.failed);
+    if (at->end.suspect_reason) {
+        add_flag(frame, tree, hf.data_suspect, true);
+        add_text(frame, tree, hf.suspect_reason, at->end.suspect_reason);
+    }
+    const task *linked = at->task->linked;
+    if (linked) {
+        const char *reason = at->task->reason;
+        add_link(frame, tree, reason ? hf.sense_frame : hf.explains_frame, linked->end_frame);
+        add_text(frame, tree, hf.reason, reason ? reason : linked->reason);
     }
     add_reassembled(frame, tree, at, false);
     add_reassembled(frame, tree, at, true);
@@ -315,7 +334,7 @@ static void add_note(const frame_view *frame, proto_tree *tree, const note *at)
         add_end(frame, tree, at);
         break;
     case NOTE_FINDING:
-        findings_add(tree, frame->tvb, frame->pinfo, at->finding);
+        findings_add(tree, frame->tvb, frame->pinfo, &at->finding);
         break;
     }
 }
@@ -373,6 +392,9 @@ static void add_task(const frame_view *frame, proto_tree *parent, const task *ea
     proto_item_append_text(item, ", %s", each->name);
     proto_tree *tree = proto_item_add_subtree(item, ett_command);
     add_text(frame, tree, hf.name, each->name);
+    if (scs_profile_name(each->profile)) {
+        add_text(frame, tree, hf.profile, scs_profile_name(each->profile));
+    }
     add_known(frame, tree, hf.lun, each->lun);
     add_known(frame, tree, hf.tag, each->tag);
     add_link(frame, tree, hf.cdb_frame, each->cdb_frame);

@@ -88,18 +88,26 @@ static void register_shared(const char *name, shared_field *shared)
                                       named ? value_names(field->names) : NULL);
 }
 
-void layouts_register(void)
+static void share_all(const scs_layout *layout, GPtrArray *names)
+{
+    void **fields = wmem_alloc_array(wmem_epan_scope(), void *, layout->field_count);
+    for (size_t i = 0; i < layout->field_count; i++) {
+        fields[i] = share(layout, &layout->fields[i], names);
+    }
+    g_hash_table_insert(by_layout, (void *)layout, fields);
+}
+
+void layouts_register(const scs_profiles *profiles)
 {
     by_name = g_hash_table_new(g_str_hash, g_str_equal);
     by_layout = g_hash_table_new(NULL, NULL);
     GPtrArray *names = g_ptr_array_new();
     const scs_layout *layout = NULL;
     for (size_t i = 0; (layout = scs_layout_at(i)); i++) {
-        void **fields = wmem_alloc_array(wmem_epan_scope(), void *, layout->field_count);
-        for (size_t j = 0; j < layout->field_count; j++) {
-            fields[j] = share(layout, &layout->fields[j], names);
-        }
-        g_hash_table_insert(by_layout, (void *)layout, fields);
+        share_all(layout, names);
+    }
+    for (size_t i = 0; profiles && (layout = scs_profiles_layout_at(profiles, i)); i++) {
+        share_all(layout, names);
     }
     for (unsigned i = 0; i < names->len; i++) {
         register_shared(names->pdata[i], g_hash_table_lookup(by_name, names->pdata[i]));

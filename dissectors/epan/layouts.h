@@ -4,7 +4,7 @@
 
 #include "pscsi.h"
 
-#include "scsiscope/layout.h"
+#include "scsiscope/profile.h"
 
 #define MAX_GROUP_DEPTH 8
 
@@ -16,7 +16,7 @@ typedef struct {
     size_t depth;
 } tree_builder;
 
-void layouts_register(void);
+void layouts_register(const scs_profiles *profiles);
 /* Returns the visitor to pass to one of the core's walks. */
 const scs_visitor *tree_builder_init(tree_builder *self, proto_tree *tree, tvbuff_t *tvb);
 

@@ -2,22 +2,27 @@
 
 #include <string.h>
 
+#include "store.h"
+
 #include <epan/exceptions.h>
-#include <epan/proto_data.h>
+#include <wsutil/report_message.h>
 
 /* Each frame of a reply shows all of it so far, which must not grow without bound. */
 #define MAX_PAYLOAD_PIECES 256
+#define MAX_SLOTS_TRIED 64
 
 static struct {
     notes_settings settings;
-    uint64_t kept; /* bytes of data */
-    uint32_t task_count;
+    uint64_t kept;       /* bytes of data */
+    sparse_array frames; /* of frame_notes, by number */
+    wmem_array_t *slots; /* the last task to have each */
+    unsigned next_slot;
 
     /* The recording */
     scs_analyzer *analyzer;
-    wmem_map_t *tasks; /* by number */
-    uint64_t position; /* of the record being fed */
-    task **opened;     /* see frame_notes */
+    sparse_array tasks; /* pointers, by number */
+    uint64_t position;  /* of the record being fed */
+    task **opened;      /* see frame_notes */
     scs_agreement agreement;
 
     /* The frame being fed */
@@ -29,20 +34,20 @@ static struct {
     note *payload; /* the last that shows one */
 } pass;
 
-static void *keep(const void *bytes, size_t length)
-{
-    return bytes && length ? wmem_memdup(wmem_file_scope(), bytes, length) : NULL;
-}
-
 static note *add_note(note_kind kind, task *owner, const scs_event *described)
 {
-    note *added = wmem_new0(wmem_file_scope(), note);
+    static const size_t sizes[] = {
+        [NOTE_MESSAGE] = sizeof(void *), [NOTE_UNIT] = sizeof(scs_unit),
+        [NOTE_DATA] = sizeof(data_note), [NOTE_STATUS] = sizeof(status_note),
+        [NOTE_END] = sizeof(end_note),   [NOTE_FINDING] = sizeof(scs_finding)};
+    note *added = store_new(offsetof(note, message) + sizes[kind]);
     added->kind = kind;
     added->task = owner;
     if (described) {
-        char text[512];
-        added->text =
-            wmem_strdup(wmem_file_scope(), scs_event_describe(described, text, sizeof text));
+        char text[600];
+        scs_event_describe(described, text, sizeof text);
+        added->text = kind == NOTE_CDB || kind == NOTE_END ? store_copy(text, strlen(text) + 1)
+                                                           : store_shared_text(text);
     }
     *pass.next_note = added;
     pass.next_note = &added->next;
@@ -59,22 +64,40 @@ static void place(note *placed, uint64_t position, uint64_t length)
     placed->whole = end - start == length;
 }
 
+static uint32_t take_slot(task *taker)
+{
+    unsigned count = wmem_array_get_count(pass.slots);
+    for (unsigned tried = 0; tried < MIN(count, MAX_SLOTS_TRIED); tried++) {
+        pass.next_slot = (pass.next_slot + 1) % count;
+        task **holder = wmem_array_index(pass.slots, pass.next_slot);
+        if ((*holder)->end_frame && (*holder)->end_frame < pass.number) {
+            *holder = taker;
+            return pass.next_slot;
+        }
+    }
+    wmem_array_append_one(pass.slots, taker);
+    return count;
+}
+
+static task **task_numbered(uint64_t number)
+{
+    return sparse_array_at(&pass.tasks, number, sizeof(task *));
+}
+
 static task *begin_task(const scs_command *command)
 {
-    task *begun = wmem_new0(wmem_file_scope(), task);
+    task *begun = store_new(sizeof *begun);
     begun->number = command->number;
-    begun->serial = ++pass.task_count;
+    begun->slot = take_slot(begun);
     begun->lun = command->lun;
     begun->tag = command->tag;
-    begun->device_type = command->device_type;
-    begun->name = wmem_strdup(wmem_file_scope(), command->name ? command->name : "");
-    begun->cdb = keep(command->cdb, command->cdb_length);
-    if (begun->cdb) {
-        begun->cdb_length = command->cdb_length;
-        begun->info = scs_cdb_parse(begun->cdb, begun->cdb_length, begun->device_type);
-    }
-    wmem_map_insert(pass.tasks, &begun->number, begun);
-    return begun;
+    begun->device_type = (int16_t)command->device_type;
+    begun->profile = command->profile;
+    begun->name = store_shared_text(command->name ? command->name : "");
+    begun->cdb = store_copy(command->cdb, command->cdb_length);
+    begun->cdb_length = (uint16_t)command->cdb_length;
+    begun->is_block_io = scs_request_of(command).info.is_block_io;
+    return *task_numbered(command->number) = begun;
 }
 
 static task *task_of(const scs_event *event)
@@ -86,13 +109,27 @@ static task *task_of(const scs_event *event)
         command = event->data->command;
     }
     uint64_t number = command ? command->number : event->command_number;
-    task *found = number ? wmem_map_lookup(pass.tasks, &number) : NULL;
+    task *found = number ? *task_numbered(number) : NULL;
     return !found && command ? begin_task(command) : found;
 }
 
 static void answer(note *status, task *owner, uint64_t time_ps)
 {
+    scs_command so_far = {.lun = SCS_UNKNOWN,
+                          .status = status->status.code,
+                          .device_type = SCS_UNKNOWN,
+                          .failure_code = SCS_UNKNOWN};
+    if (owner) {
+        so_far.lun = owner->lun;
+        so_far.device_type = owner->device_type;
+        so_far.cdb = owner->cdb;
+        so_far.cdb_length = owner->cdb_length;
+        so_far.profile = owner->profile;
+    }
+    char text[80];
     status->task = owner;
+    status->text = store_shared_text(scs_command_status_name(&so_far, text, sizeof text));
+    status->status.failed = !scs_command_succeeded(&so_far);
     if (owner && !owner->status_frame) {
         owner->status_frame = pass.number;
         status->status.answers = owner->cdb_frame != 0;
@@ -103,11 +140,9 @@ static void answer(note *status, task *owner, uint64_t time_ps)
 static void note_phase(const scs_event *event, task *owner)
 {
     frame_notes *frame = pass.frame;
-    frame->initiator = event->initiator;
-    frame->target = event->target;
+    frame->initiator = (int8_t)event->initiator;
+    frame->target = (int8_t)event->target;
     frame->task = owner;
-    frame->phase_length = event->phase->length;
-    frame->longest_pause_ps = event->phase->longest_pause_ps;
     frame->agreement = pass.agreement = event->phase->agreement;
     if (pass.status) {
         answer(pass.status, owner, pass.record->time_ps);
@@ -117,9 +152,14 @@ static void note_phase(const scs_event *event, task *owner)
 static void note_message(const scs_event *event, task *owner)
 {
     note *added = add_note(NOTE_MESSAGE, owner, event);
-    added->message = *event->message;
-    added->message.name = wmem_strdup(wmem_file_scope(), event->message->name);
-    added->message.bytes = keep(event->message->bytes, event->message->length);
+    scs_message kept;
+    memset(&kept, 0, sizeof kept); /* its padding is compared too */
+    kept.in = event->message->in;
+    kept.name = store_shared_text(event->message->name);
+    kept.bytes = store_shared(event->message->bytes, event->message->length);
+    kept.length = event->message->length;
+    kept.complete = event->message->complete;
+    added->message = store_shared(&kept, sizeof kept);
     place(added, event->message->position, event->message->length);
 }
 
@@ -128,7 +168,7 @@ static void note_unit(const scs_event *event, task *owner)
     note *added = add_note(NOTE_UNIT, owner, event);
     added->is_iu = event->type == SCS_EVENT_IU;
     added->unit = *event->unit;
-    added->unit.bytes = keep(event->unit->bytes, event->unit->length);
+    added->unit.bytes = store_copy(event->unit->bytes, event->unit->length);
     place(added, event->unit->position, event->unit->bus_length);
 }
 
@@ -158,8 +198,7 @@ static bool keep_piece(piece_list *list, const scs_data *data, bool is_payload)
     if (list->incomplete) {
         return false;
     }
-    piece *added = wmem_alloc(wmem_file_scope(), sizeof(piece) + data->length);
-    added->next = NULL;
+    piece *added = store_new(sizeof(piece) + data->length);
     added->frame = pass.number;
     added->length = (uint32_t)data->length;
     added->offset = data->offset;
@@ -168,7 +207,7 @@ static bool keep_piece(piece_list *list, const scs_data *data, bool is_payload)
     list->last = added;
     list->count++;
     list->kept += data->length;
-    list->extent = MAX(list->extent, end);
+    list->extent = (uint32_t)MAX(list->extent, end);
     pass.kept += data->length;
     return true;
 }
@@ -183,8 +222,9 @@ static void show_payload(note *at, const piece_list *list)
     pass.payload = at;
     uint64_t length = MIN(list->extent, list->kept);
     /* IGNORE WIDE RESIDUE comes too late for this frame, but the CDB may tell the same. */
-    if (owner->info.length_kind == SCS_LENGTH_ALLOCATION && owner->info.length + 4ULL > length) {
-        length = MIN(length, owner->info.length);
+    scs_cdb_info info = request_of(owner).info;
+    if (info.length_kind == SCS_LENGTH_ALLOCATION && info.length + 4ULL > length) {
+        length = MIN(length, info.length);
     }
     at->data.pieces = list->count;
     at->data.payload_length = (uint32_t)MIN(length, SCS_PAYLOAD_DATA);
@@ -202,7 +242,7 @@ static void note_data(const scs_data *data, task *owner)
         return;
     }
     piece_list *list = &owner->data[data->in];
-    bool is_payload = owner->cdb && !owner->info.is_block_io && list->count < MAX_PAYLOAD_PIECES &&
+    bool is_payload = owner->cdb && !owner->is_block_io && list->count < MAX_PAYLOAD_PIECES &&
                       data->offset < SCS_PAYLOAD_DATA;
     if (keep_piece(list, data, is_payload) && is_payload) {
         show_payload(added, list);
@@ -217,19 +257,31 @@ static void note_end(const scs_event *event, task *owner)
         /* With information units there is no STATUS phase. */
         note *status = pass.status ? pass.status : add_note(NOTE_STATUS, owner, NULL);
         status->status.code = (uint8_t)command->status;
-        status->status.sense = keep(command->sense, command->sense_length);
-        status->status.sense_length = status->status.sense ? command->sense_length : 0;
+        status->status.sense = store_shared(command->sense, command->sense_length);
+        status->status.sense_length = status->status.sense ? (uint32_t)command->sense_length : 0;
         answer(status, owner, command->end_ps);
     }
     add_note(NOTE_END, owner, event)->end = (end_note){
-        .ending = command->ending,
+        .ending = (uint8_t)command->ending,
         .duration_ps = command->end_ps - MIN(command->begin_ps, command->end_ps),
         .lengths = {command->data_out.length, command->data_in.length},
         .disconnections = command->disconnections,
-        .data_suspect = command->data_suspect,
-        .target = command->target,
+        .suspect_reason =
+            !command->data_suspect
+                ? NULL
+                : store_shared_text(command->suspect_reason ? command->suspect_reason : ""),
+        .failed = !scs_command_succeeded(command),
+        .target = (int8_t)command->target,
     };
     owner->end_frame = pass.number;
+    task *failed = command->explains ? *task_numbered(command->explains) : NULL;
+    if (failed && command->data_in.kept > 0) {
+        char text[300];
+        failed->reason = store_shared_text(scs_command_describe_sense(
+            command, command->data_in.bytes, command->data_in.kept, text, sizeof text));
+        failed->linked = owner;
+        owner->linked = failed;
+    }
 }
 
 static void on_event(void *context G_GNUC_UNUSED, const scs_event *event)
@@ -260,7 +312,7 @@ static void on_event(void *context G_GNUC_UNUSED, const scs_event *event)
         note_end(event, owner);
         break;
     case SCS_EVENT_FINDING:
-        add_note(NOTE_FINDING, owner, NULL)->finding = keep(event->finding, sizeof(scs_finding));
+        add_note(NOTE_FINDING, owner, NULL)->finding = *event->finding;
         break;
     }
 }
@@ -272,7 +324,15 @@ static void begin_recording(void)
     if (!pass.analyzer) {
         THROW(OutOfMemoryError);
     }
-    pass.tasks = wmem_map_new(wmem_file_scope(), wmem_int64_hash, g_int64_equal);
+    char error[200];
+    if (pass.settings.profiles) {
+        scs_analyzer_set_profiles(pass.analyzer, pass.settings.profiles);
+    }
+    if (pass.settings.devices && *pass.settings.devices &&
+        !scs_analyzer_set_devices(pass.analyzer, pass.settings.devices, error, sizeof error)) {
+        report_failure("The preference pscsi.devices: %s", error);
+    }
+    pass.tasks = (sparse_array){0};
     pass.position = 0;
     pass.opened = NULL;
     pass.agreement = (scs_agreement){0};
@@ -286,19 +346,21 @@ static void follow_connection(const scs_record *record)
         pass.agreement = (scs_agreement){0};
     } else if (record->phase == SCS_PHASE_ARBITRATION ||
                (!pass.opened && record->phase != SCS_PHASE_FINDING)) {
-        pass.opened = wmem_new0(wmem_file_scope(), task *);
+        pass.opened = store_new(sizeof(task *));
     }
 }
 
-static frame_notes *take_notes(uint32_t number, const scs_record *record)
+static void take_notes(frame_notes *frame, uint32_t number, const scs_record *record)
 {
     if (!pass.analyzer) {
         begin_recording();
     }
     follow_connection(record);
-    frame_notes *frame = wmem_new(wmem_file_scope(), frame_notes);
-    *frame =
-        (frame_notes){record->initiator, record->target, pass.agreement, .opened = pass.opened};
+    *frame = (frame_notes){.opened = pass.opened,
+                           .agreement = pass.agreement,
+                           .initiator = (int8_t)record->initiator,
+                           .target = (int8_t)record->target,
+                           .is_taken = true};
     pass.record = record;
     pass.number = number;
     pass.frame = frame;
@@ -309,6 +371,7 @@ static frame_notes *take_notes(uint32_t number, const scs_record *record)
         pass.status = add_note(NOTE_STATUS, NULL, NULL);
         pass.status->status.code = record->bytes[record->length - 1];
         place(pass.status, pass.position + record->length - 1, 1);
+        answer(pass.status, NULL, record->time_ps);
     }
 
     scs_analyzer_feed(pass.analyzer, record);
@@ -316,17 +379,15 @@ static frame_notes *take_notes(uint32_t number, const scs_record *record)
         notes_end_file(); /* a merged file goes on with another recording */
     }
     pass.position += record->length;
-    return frame;
 }
 
 const frame_notes *notes_of_frame(packet_info *pinfo, const scs_record *record)
 {
-    if (PINFO_FD_VISITED(pinfo)) {
-        return p_get_proto_data(wmem_file_scope(), pinfo, proto_pscsi, 0);
+    frame_notes *frame = sparse_array_at(&pass.frames, pinfo->num, sizeof *frame);
+    if (!PINFO_FD_VISITED(pinfo)) {
+        take_notes(frame, pinfo->num, record);
     }
-    frame_notes *frame = take_notes(pinfo->num, record);
-    p_add_proto_data(wmem_file_scope(), pinfo, proto_pscsi, 0, frame);
-    return frame;
+    return frame->is_taken ? frame : NULL;
 }
 
 void notes_begin_file(const notes_settings *settings)
@@ -334,7 +395,9 @@ void notes_begin_file(const notes_settings *settings)
     notes_end_file();
     pass.settings = *settings;
     pass.kept = 0;
-    pass.task_count = 0;
+    pass.frames = (sparse_array){0};
+    pass.slots = wmem_array_new(wmem_file_scope(), sizeof(task *));
+    store_begin_file();
 }
 
 void notes_end_file(void)

@@ -8,7 +8,7 @@
 
 #include "pscsi.h"
 
-#include "scsiscope/commands.h"
+#include "scsiscope/profile.h"
 
 #define MAX_REASSEMBLED (64U << 20) /* of one command */
 
@@ -24,30 +24,38 @@ typedef struct piece {
 typedef struct {
     piece *first;
     piece *last;
-    uint32_t count;
     uint64_t kept;   /* bytes in the pieces */
-    uint64_t extent; /* the end of the furthest one */
-    bool incomplete; /* a limit was reached */
+    uint32_t extent; /* the end of the furthest one */
+    uint32_t count : 31;
+    uint32_t incomplete : 1; /* a limit was reached */
 } piece_list;
 
 /* A command as it was first seen. */
-typedef struct {
+typedef struct task {
     uint64_t number;
-    uint32_t serial; /* unlike `number`, unique in a file of several recordings */
     int64_t lun;
-    int tag;
-    int device_type;
     const char *name;
     const uint8_t *cdb;
-    size_t cdb_length;
-    scs_cdb_info info;
+    const scs_profile *profile;
     uint64_t cdb_ps;
-    uint32_t cdb_frame; /* 0 while there is no such frame */
+    const char *reason;        /* why it failed, once a REQUEST SENSE has told; or NULL */
+    const struct task *linked; /* that REQUEST SENSE; of a REQUEST SENSE, the failed command */
+    uint32_t slot;             /* no other command has it in any of its frames */
+    uint32_t cdb_frame;        /* 0 while there is no such frame */
     uint32_t data_frame;
     uint32_t status_frame;
     uint32_t end_frame;
+    int tag;
+    uint16_t cdb_length;
+    int16_t device_type;
+    bool is_block_io;
     piece_list data[2]; /* out, in */
 } task;
+
+static inline scs_request request_of(const task *owner)
+{
+    return scs_request_read(owner->cdb, owner->cdb_length, owner->device_type, owner->profile);
+}
 
 typedef enum {
     NOTE_MESSAGE,
@@ -69,57 +77,59 @@ typedef struct {
 
 typedef struct {
     uint8_t code;
+    bool failed;
     bool answers; /* the first status of a command whose CDB was seen */
-    uint64_t response_ps;
+    uint32_t sense_length;
     const uint8_t *sense;
-    size_t sense_length;
+    uint64_t response_ps;
 } status_note;
 
 typedef struct {
-    scs_ending ending;
     uint64_t duration_ps;
-    uint64_t lengths[2]; /* out, in */
+    uint64_t lengths[2];        /* out, in */
+    const char *suspect_reason; /* or NULL */
     uint32_t disconnections;
-    bool data_suspect;
-    int target;
+    uint8_t ending; /* an scs_ending */
+    int8_t target;
+    bool failed;
 } end_note;
 
+/* Only as much of it is allocated as its kind uses. */
 typedef struct note {
     struct note *next;
-    note_kind kind;
     task *task;       /* or NULL */
     const char *text; /* or NULL */
     /* Its place among the frame's bus bytes. */
-    uint32_t start;
-    uint32_t length;
-    bool whole; /* none of it is in another frame */
+    uint32_t start : 24;
+    uint32_t kind : 8; /* a note_kind */
+    uint32_t length : 24;
+    uint32_t whole : 1; /* none of it is in another frame */
+    uint32_t is_iu : 1; /* else the unit is a data group */
     union {
-        scs_message message;
-        struct {
-            scs_unit unit;
-            bool is_iu;
-        };
+        const scs_message *message;
+        scs_unit unit;
         data_note data;
         status_note status;
         end_note end;
-        const scs_finding *finding;
+        scs_finding finding;
     };
 } note;
 
 typedef struct {
-    int initiator;
-    int target;
-    scs_agreement agreement;
-    uint64_t phase_length;
-    uint64_t longest_pause_ps;
     note *notes;
     const task *task;    /* or NULL; the command that the phase serves */
     task *const *opened; /* or NULL; the first command that begins in this frame's connection */
+    scs_agreement agreement;
+    int8_t initiator;
+    int8_t target;
+    bool is_taken;
 } frame_notes;
 
 typedef struct {
     int dialect; /* an scs_dialect */
     unsigned reassembly_mb;
+    const char *devices; /* as --device takes them */
+    const scs_profiles *profiles;
 } notes_settings;
 
 void notes_begin_file(const notes_settings *settings);

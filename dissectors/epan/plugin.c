@@ -5,14 +5,17 @@
 #include "layouts.h"
 #include "port_pages.h"
 
+#include "profiles/load.h"
+
 #include <epan/prefs.h>
+#include <wsutil/report_message.h>
 
 PLUGIN_IDENTITY(WS_PLUGIN_DESC_DISSECTOR)
 
 int proto_pscsi;
 
 static int ett_pscsi;
-static notes_settings settings = {SCS_DIALECT_AUTO, 1024};
+static notes_settings settings = {SCS_DIALECT_AUTO, 1024, ""};
 static host_bool use_command_sets = true;
 
 static void refuse(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, scs_status status,
@@ -41,7 +44,7 @@ static void show(frame_view *frame, proto_tree *root, proto_tree *tree)
     } else {
         for (const note *each = frame->notes->notes; each; each = each->next) {
             if (each->kind == NOTE_FINDING) {
-                findings_add(tree, frame->tvb, frame->pinfo, each->finding);
+                findings_add(tree, frame->tvb, frame->pinfo, &each->finding);
             }
         }
     }
@@ -90,6 +93,10 @@ static void register_preferences(void)
     prefs_register_enum_preference(module, "dialect", "Dialect of information units",
                                    "Whose layouts information units have", &settings.dialect,
                                    dialects, false);
+    prefs_register_string_preference(
+        module, "devices", "Device types",
+        "What devices are, whatever they say: ID[:LUN]=TYPE or PROFILE, such as 3=cd,2:1=tape",
+        &settings.devices);
     prefs_register_bool_preference(module, "command_sets", "Use the SCSI command sets",
                                    "Also hand CDBs, data and statuses to the SCSI dissector",
                                    &use_command_sets);
@@ -98,12 +105,24 @@ static void register_preferences(void)
                                    10, &settings.reassembly_mb);
 }
 
+/* Fields can be registered only at the start, so the user's profiles are read once. */
+static const scs_profiles *load_profiles(void)
+{
+    char error[1024];
+    const scs_profiles *profiles = profiles_load(NULL, 0, error, sizeof error);
+    if (!profiles) {
+        report_failure("scsiscope: %s", error);
+    }
+    return profiles ? profiles : scs_profiles_new();
+}
+
 static void register_protocol(void)
 {
     proto_pscsi = proto_register_protocol("Parallel SCSI", "PSCSI", "pscsi");
     pscsi_register_subtree(&ett_pscsi);
     fields_register();
-    layouts_register();
+    settings.profiles = load_profiles();
+    layouts_register(settings.profiles);
     findings_register();
     frame_tree_register();
     statistics_register();

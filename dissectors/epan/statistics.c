@@ -118,17 +118,16 @@ static tap_packet_status grow_tree(stats_tree *tree, packet_info *pinfo G_GNUC_U
         tick(tree, PHASES, frame->phase);
     }
     for (const note *each = frame->notes->notes; each; each = each->next) {
-        char text[64];
         if (each->kind == NOTE_MESSAGE) {
-            tick(tree, MESSAGES, each->message.name);
+            tick(tree, MESSAGES, each->message->name);
         } else if (each->kind == NOTE_UNIT && each->is_iu) {
             tick(tree, UNITS, scs_iu_kind_name(each->unit.kind));
         } else if (each->kind == NOTE_END) {
             tick_command(tree, each);
         } else if (each->kind == NOTE_STATUS) {
-            tick(tree, STATUSES, scs_scsi_status_name(each->status.code, text, sizeof text));
+            tick(tree, STATUSES, each->text);
         } else if (each->kind == NOTE_FINDING) {
-            tick(tree, FINDINGS, scs_rule_describe(each->finding->rule)->name);
+            tick(tree, FINDINGS, scs_rule_describe(each->finding.rule)->name);
         }
     }
     return TAP_PACKET_REDRAW;

@@ -90,7 +90,8 @@ static int run(const cli_arguments *arguments)
 }
 
 static const cli_option options[] = {
-    {"verbose", 'v', NULL, "also phases, messages and information units; twice, also their fields"},
+    {"verbose", 'v', NULL,
+     "also phases, messages, information units and the commands' fields; twice, all fields"},
     {"json", 0, NULL, "one JSON object a line, for every event"},
     {"csv", 0, NULL, "a row for each command and finding; with -v, for every event"},
     {"data", 0, NULL, "also each command's data"},

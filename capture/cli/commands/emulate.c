@@ -5,6 +5,7 @@
 #include "cli/cli.h"
 #include "emulator/emulator.h"
 #include "emulator/replay/iscsi.h"
+#include "formats/trace.h"
 #include "formats/waveform.h"
 #include "io/escape.h"
 #include "io/units.h"
@@ -88,13 +89,11 @@ static bool make_records(scenario *plan, output *out)
 {
     emulator_probes probes;
     scenario_probes(plan, &probes);
-    scs_receiver_config config = {.channel_count = probes.channel_count,
-                                  .channel_names = probes.channel_names,
-                                  .sample_period_ps =
-                                      (SCS_SECOND + probes.sample_rate / 2) / probes.sample_rate};
-    out->receiver = scs_receiver_new(&config, take_record, out);
+    source_info info = {.channel_count = probes.channel_count, .sample_rate = probes.sample_rate};
+    memcpy(info.channel_names, probes.channel_names, sizeof info.channel_names);
+    out->receiver = trace_receiver_new(&info, &(trace_options){0}, take_record, out, &out->why);
     if (!out->receiver) {
-        return problem_set(&out->why, "out of memory");
+        return false;
     }
     emulator_sink sink = {.on_changes = decode_changes, .on_gap = decode_gap, .context = out};
     uint64_t end_ps = 0;
@@ -128,6 +127,9 @@ static int print_decode(scenario *plan, const cli_arguments *arguments)
     scs_analyzer_config config = {.keep_data = options.data};
     output out = {.analyzer = scs_analyzer_new(&config, printer_event, text),
                   .why = {"out of memory"}};
+    if (out.analyzer) {
+        scs_analyzer_wait_for_sense(out.analyzer);
+    }
     bool is_good = text && out.analyzer && make_records(plan, &out) &&
                    scs_analyzer_finish(out.analyzer) == SCS_OK;
     scs_analyzer_free(out.analyzer);
@@ -204,7 +206,7 @@ static int check_output(const cli_arguments *arguments)
     return 0;
 }
 
-static scenario *open_scenario(const cli_arguments *arguments, const char *source)
+static scenario *open_scenario(const cli_arguments *arguments, const char *origin)
 {
     scenario_overrides overrides = {.has_seed = cli_count(arguments, "seed") > 0};
     if (!cli_quantity(arguments, "seed", units_parse_number, "42", &overrides.seed) ||
@@ -218,10 +220,10 @@ static scenario *open_scenario(const cli_arguments *arguments, const char *sourc
         return NULL;
     }
     problem why;
-    scenario *plan = scenario_open(source, &overrides, &why);
+    scenario *plan = scenario_open(origin, &overrides, &why);
     if (!plan) {
         cli_fail("%s", why.text);
-        if (!strpbrk(source, "./") && strcmp(source, "-") != 0) {
+        if (!strpbrk(origin, "./") && strcmp(origin, "-") != 0) {
             cli_say("--list names the built-in scenarios");
         }
     }
@@ -230,23 +232,23 @@ static scenario *open_scenario(const cli_arguments *arguments, const char *sourc
 
 static int run(const cli_arguments *arguments)
 {
-    const char *source = cli_operand(arguments, 0);
+    const char *origin = cli_operand(arguments, 0);
     const char *recording = cli_value(arguments, "replay");
     const char *path = cli_value(arguments, "write");
     if (cli_count(arguments, "list")) {
         return list_builtins();
     }
-    if (!source && !recording) {
+    if (!origin && !recording) {
         return cli_fail("name a scenario file, or one of the built-in scenarios that --list shows");
     }
-    source = source ? source : "async";
+    origin = origin ? origin : "async";
     if (cli_count(arguments, "show")) {
-        return show_builtin(source);
+        return show_builtin(origin);
     }
-    scenario *plan = check_output(arguments) == 0 ? open_scenario(arguments, source) : NULL;
+    scenario *plan = check_output(arguments) == 0 ? open_scenario(arguments, origin) : NULL;
     int status = EXIT_TROUBLE;
     if (plan && !recording && scenario_step_count(plan) == 0) {
-        cli_fail("%s has no commands: list them under [commands]", source);
+        cli_fail("%s has no commands: list them under [commands]", origin);
     } else if (plan && (!recording || replay(plan, recording))) {
         status = !path                ? print_decode(plan, arguments)
                  : is_pcap_path(path) ? write_pcap(plan, path)

@@ -38,7 +38,7 @@ static void save(command_saver *self, const scs_command *command)
     } else if (self->lacks_upper_byte && command->agreement.width_exponent > 0) {
         self->remark = "zeros stand for the bytes on the lines that were not recorded";
     } else if (command->data_suspect) {
-        self->remark = "its data had a parity or CRC error";
+        self->remark = "its bytes may be wrong";
     } else if (!self->direction && !out && command->data_out.length > 0) {
         self->remark = "it also sent data, which --direction out saves";
     }
@@ -252,7 +252,7 @@ const cli_command extract_command = {
     .description =
         "Writes each block that was read or written at its place in a sparse image, and lists the "
         "blocks that are known. All others read as zeros. A transfer counts only if it ended with "
-        "GOOD, had the length that its CDB asked for, and had no parity or CRC error. The image "
+        "GOOD, had the length that its CDB asked for, and is not suspect. The image "
         "shows the medium as it was at the end of the trace.",
     .options = options,
     .shared_options = input_options,

@@ -15,8 +15,9 @@ static const char *title_of(const char *path)
 static int report(const cli_arguments *arguments, trace_stats *stats, outfile *page)
 {
     const char *path = cli_operand(arguments, 0);
-    int status =
-        input_analyze(arguments, path, &(input_sink){.on_event = stats_event, .context = stats});
+    int status = input_analyze(
+        arguments, path,
+        &(input_sink){.on_event = stats_event, .on_record = stats_record, .context = stats});
     if (status != 0 || stats->out_of_memory) {
         outfile_abandon(page);
         return status != 0 ? status : cli_fail("%s: out of memory", path);
@@ -72,7 +73,8 @@ const cli_command stats_command = {
         "For each target and opcode: the number of commands, how many did not end with GOOD, the "
         "data moved, the throughput while one of them was open, and percentiles of the time from "
         "a command's beginning to its end. Then where the bus's time went, and the speed achieved "
-        "in data phases beside the speed negotiated.",
+        "in data phases beside the speed negotiated, and each device's worst timing beside the "
+        "limit.",
     .options = options,
     .shared_options = input_options,
     .examples = examples,
