@@ -24,7 +24,7 @@
 typedef enum { OS_ABSENT, OS_FILE, OS_FOLDER, OS_SPECIAL /* a pipe or device */ } os_kind;
 
 os_kind os_kind_of(const char *path);
-/* Whether both name one existing regular file. `input` may be "-". */
+/* Whether both name one existing regular file. "-" is standard output or input. */
 bool os_same_file(const char *output, const char *input);
 
 /* open(2); "-" is a copy of standard input or output. Other programs do not inherit it. */

@@ -93,7 +93,7 @@ class Agreement(Case):
                      ("convert", "𝄞.sr", "-w", "é.vcd"),
                      ("decode", "é.vcd", "-w", "шина.pcap"),
                      ("decode", "é.vcd", "-w", "шина.pcap"),
-                     ("extract", "шина.pcap", "-w", "盤.img"),
+                     ("extract", "шина.pcap", "--target", 3, "-w", "盤.img"),
                      ("probe", "𝄞.sr", "-w", "ü.map"),
                      ("stats", "𝄞.sr", "--map", "ü.map", "--html", "ö.html"),
                      ("view", "𝄞.sr", "-w", "ä.html"),
@@ -163,10 +163,10 @@ class Windows(Case):
     def test_an_input_is_not_overwritten_under_another_spelling(self):
         self.scsiscope("decode", SAMPLES / "async.sr", "-w", "bus.pcap", check=True)
         before = (self.folder / "bus.pcap").read_bytes()
-        with (self.folder / "bus.pcap").open("rb") as stream:
-            for source in ("bus.pcap", "-"):
-                result = self.scsiscope("decode", source, "-w", ".\\BUS.PCAP", stdin=stream)
-                self.assertEqual(result.returncode, 2)
+        program = "Z:" + str(PROGRAMS["windows"][1]).replace("/", "\\")
+        for words in ("bus.pcap -w .\\BUS.PCAP", "- -w .\\BUS.PCAP < bus.pcap"):
+            result = run("wine", "cmd", "/c", f"{program} decode {words}", cwd=self.folder)
+            self.assertIn(b"would replace the input", result.stderr)
         self.assertEqual([path.read_bytes() for path in self.folder.iterdir()], [before])
 
     def test_it_says_what_it_leaves_out(self):

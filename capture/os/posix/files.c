@@ -5,12 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool identify(const char *path, int standard, struct stat *status)
+{
+    return (strcmp(path, "-") == 0 ? fstat(standard, status) : stat(path, status)) == 0 &&
+           S_ISREG(status->st_mode);
+}
+
 bool os_same_file(const char *output, const char *input)
 {
     struct stat first;
     struct stat second;
-    return stat(output, &first) == 0 && S_ISREG(first.st_mode) &&
-           (strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &second) : stat(input, &second)) == 0 &&
+    return identify(output, STDOUT_FILENO, &first) && identify(input, STDIN_FILENO, &second) &&
            first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 

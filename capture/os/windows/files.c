@@ -6,17 +6,17 @@
 #include <string.h>
 #include <windows.h>
 
-static bool identify(const char *path, BY_HANDLE_FILE_INFORMATION *facts)
+static bool identify(const char *path, DWORD standard, BY_HANDLE_FILE_INFORMATION *facts)
 {
-    bool is_input = strcmp(path, "-") == 0;
-    if (!is_input && os_kind_of(path) != OS_FILE) {
+    bool is_standard = strcmp(path, "-") == 0;
+    if (!is_standard && os_kind_of(path) != OS_FILE) {
         return false;
     }
-    HANDLE file = is_input ? GetStdHandle(STD_INPUT_HANDLE)
-                           : CreateFileA(path, 0, FILE_SHARE_READ | FILE_SHARE_WRITE, NULL,
-                                         OPEN_EXISTING, 0, NULL);
+    HANDLE file = is_standard ? GetStdHandle(standard)
+                              : CreateFileA(path, 0, FILE_SHARE_READ | FILE_SHARE_WRITE, NULL,
+                                            OPEN_EXISTING, 0, NULL);
     bool known = GetFileType(file) == FILE_TYPE_DISK && GetFileInformationByHandle(file, facts);
-    if (!is_input) {
+    if (!is_standard) {
         CloseHandle(file);
     }
     return known;
@@ -26,7 +26,8 @@ bool os_same_file(const char *output, const char *input)
 {
     BY_HANDLE_FILE_INFORMATION first;
     BY_HANDLE_FILE_INFORMATION second;
-    return strcmp(output, "-") != 0 && identify(output, &first) && identify(input, &second) &&
+    return identify(output, STD_OUTPUT_HANDLE, &first) &&
+           identify(input, STD_INPUT_HANDLE, &second) &&
            first.dwVolumeSerialNumber == second.dwVolumeSerialNumber &&
            first.nFileIndexHigh == second.nFileIndexHigh &&
            first.nFileIndexLow == second.nFileIndexLow;
