@@ -17,9 +17,12 @@ typedef struct {
     int y;       /* the top of the row being drawn */
 } canvas;
 
-const char *plot_outcome_class(command_outcome outcome)
+const char *plot_command_class(command_outcome outcome, bool suspect)
 {
-    return outcome == OUTCOME_GOOD ? "good" : outcome == OUTCOME_FAILED ? "warning" : "error";
+    if (outcome == OUTCOME_UNFINISHED) {
+        return "error";
+    }
+    return outcome == OUTCOME_FAILED || suspect ? "warning" : "good";
 }
 
 static double x_after(const canvas *self, double offset_ps)
@@ -97,8 +100,8 @@ static void draw_commands(const canvas *self, size_t target)
         for (size_t i = 0; i < self->stats->listed_count; i++) {
             const listed_command *each = &self->stats->listed[i];
             if (stats_target_index(each->target) == target && each->outcome == outcome) {
-                begin_mark(self, plot_outcome_class(outcome), x_at(self, each->begin_ps),
-                           x_at(self, each->end_ps), 1);
+                begin_mark(self, plot_command_class(outcome, each->suspect_reason[0]),
+                           x_at(self, each->begin_ps), x_at(self, each->end_ps), 1);
                 fprintf(self->out, "#%" PRIu64 " at %s, %s: ", each->number,
                         CLOCK_TEXT(each->begin_ps),
                         TIME_TEXT(elapsed(each->begin_ps, each->end_ps)));

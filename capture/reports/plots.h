@@ -9,7 +9,7 @@ void plot_timeline(const trace_stats *stats, FILE *out);
 /* A histogram of one target's latencies, on an axis that suits those of `all`. */
 void plot_latency(const latency_spread *latency, const latency_spread *all, FILE *out);
 
-/* The class of a command with that outcome. */
-const char *plot_outcome_class(command_outcome outcome);
+/* The class of look.css for a command. */
+const char *plot_command_class(command_outcome outcome, bool suspect);
 
 #endif

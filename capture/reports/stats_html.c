@@ -4,40 +4,15 @@
 #include "base/bytes.h"
 #include "io/escape.h"
 #include "reports/plots.h"
+#include "reports/verdict_html.h"
 
-static const char style[] =
-    ":root{color-scheme:light dark;--page:#f4f5f7;--card:#fff;--ink:#1b2230;--soft:#5d6779;"
-    "--line:#dfe3ea}\n"
-    "@media(prefers-color-scheme:dark){:root{--page:#12151b;--card:#1b2029;--ink:#e5e9f0;"
-    "--soft:#9aa5b8;--line:#313947}}\n"
-    "body{font:15px/1.45 system-ui,sans-serif;background:var(--page);color:var(--ink);"
-    "max-width:1140px;margin:0 auto;padding:24px 16px}\n"
-    "h1{font-size:26px;margin:0;overflow-wrap:anywhere}h2{font-size:17px;margin:0 0 10px}\n"
-    "h2 span{font-weight:400;color:var(--soft);margin-left:8px}\n"
-    "p{margin:6px 0}small,th,.hint{color:var(--soft);font-size:13px;font-weight:400}\n"
-    "section,.tiles div{background:var(--card);border:1px solid var(--line);border-radius:10px;"
-    "padding:14px 18px}\n"
-    "section{margin:14px 0;overflow-x:auto}\n"
-    ".tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(170px,1fr));gap:14px;"
-    "margin-top:16px}\n"
-    ".tiles b{display:block;font-size:24px;font-weight:600}\n"
-    "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
-    "td,th{padding:5px 10px;text-align:right;white-space:nowrap;vertical-align:top}\n"
-    "td{border-top:1px solid var(--line)}.sum{font-weight:600}\n"
-    ".text{text-align:left}.wide{text-align:left;white-space:normal;width:55%}\n"
-    "svg{display:block;width:100%;min-width:760px;margin-top:8px}\n"
-    "svg text{fill:var(--soft);font-size:12px}.grid{stroke:var(--line)}\n"
-    ".row{fill:var(--soft);opacity:.07}\n"
-    "svg rect:not(.row),svg path:not(.grid){fill:var(--c)}\n"
-    ".bar{height:10px;margin:6px 0;border-radius:3px;min-width:2px;background:var(--c)}\n"
-    "i{display:inline-block;width:10px;height:10px;border-radius:3px;margin-right:6px;"
-    "background:var(--c)}\n"
-    ".key span{margin-right:16px;white-space:nowrap;display:inline-block}\n"
-    "summary{cursor:pointer;font-size:17px;font-weight:700}\n"
-    ".good{--c:#2a9d8f}.warning{--c:#e9a020}.error{--c:#d64545}.note{--c:#8792a6}\n"
-    ".data_in{--c:#3b76d1}.data_out{--c:#8a5cd0}.command{--c:#46b3d9}.status{--c:#7cb342}\n"
-    ".message{--c:#d96ba8}.selection{--c:#c9a227}.arbitration{--c:#a9714b}\n"
-    ".between_phases{--c:#9fb0c8}.reset{--c:#d64545}.lost{--c:#555}.bus_free{--c:var(--line)}\n";
+/* look.css, then report.css. */
+static const struct {
+    const char *name;
+    const char *text;
+} styles[] = {
+#include "report_styles.inc"
+};
 
 static void write_head(const char *title, FILE *out)
 {
@@ -47,7 +22,11 @@ static void write_head(const char *title, FILE *out)
           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n<title>",
           out);
     escape_html(out, title);
-    fprintf(out, " - scsiscope</title>\n<style>\n%s</style>\n</head>\n<body>\n<h1>", style);
+    fputs(" - scsiscope</title>\n<style>\n", out);
+    for (size_t i = 0; i < COUNT_OF(styles); i++) {
+        fputs(styles[i].text, out);
+    }
+    fputs("</style>\n</head>\n<body>\n<h1>", out);
     escape_html(out, title);
     fputs("</h1>\n<p class=\"hint\">Parallel SCSI bus report by scsiscope " SCSISCOPE_VERSION
           "</p>\n",
@@ -57,20 +36,29 @@ static void write_head(const char *title, FILE *out)
 static void write_tiles(const trace_stats *self, FILE *out)
 {
     const command_totals *all = &self->all;
-    const uint64_t *severities = self->severities;
+    const uint64_t *severities = self->conclusion->counts;
     fprintf(out,
-            "<div class=\"tiles\">\n<div><small>Commands</small><b>%" PRIu64 "</b><small>%" PRIu64
-            " failed, %" PRIu64 " unfinished</small></div>\n",
+            "<div class=\"tiles\">\n<div class=\"card\"><small>Commands</small><b>%" PRIu64
+            "</b><small>%" PRIu64 " failed, %" PRIu64 " unfinished",
             all->commands, all->failed, all->unfinished);
-    fprintf(out, "<div><small>Duration</small><b>%s</b><small>bus free for %.1f%%</small></div>\n",
+    if (all->suspect > 0) {
+        fprintf(out, ", %" PRIu64 " suspect", all->suspect);
+    }
+    fputs("</small></div>\n", out);
+    fprintf(out,
+            "<div class=\"card\"><small>Duration</small><b>%s</b><small>bus free for "
+            "%.1f%%</small></div>\n",
             TIME_TEXT(self->end_ps - self->begin_ps), stats_percent(self, USE_FREE));
-    fprintf(out, "<div><small>Data</small><b>%s</b><small>%s in, %s out</small></div>\n",
+    fprintf(out,
+            "<div class=\"card\"><small>Data</small><b>%s</b><small>%s in, %s out</small></div>\n",
             BYTES_TEXT(all->bytes_in + all->bytes_out), BYTES_TEXT(all->bytes_in),
             BYTES_TEXT(all->bytes_out));
-    fprintf(out, "<div><small>Throughput</small><b>%s</b><small>during commands</small></div>\n",
+    fprintf(out,
+            "<div class=\"card\"><small>Throughput</small><b>%s</b><small>during "
+            "commands</small></div>\n",
             SPEED_TEXT(stats_throughput(all)));
     fprintf(out,
-            "<div><small>Findings</small><b><i class=\"%s\"></i>%s</b><small>%s, "
+            "<div class=\"card\"><small>Findings</small><b><i class=\"%s\"></i>%s</b><small>%s, "
             "%s</small></div>\n</div>\n",
             severities[SCS_ERROR]     ? "error"
             : severities[SCS_WARNING] ? "warning"
@@ -93,7 +81,7 @@ static void write_timeline(const trace_stats *self, FILE *out)
     fputs("<p class=\"hint key\">", out);
     write_key(out, "good", one_by_one ? "GOOD" : "commands begun, all GOOD");
     write_key(out, "warning",
-              one_by_one ? "another status, or a warning" : "some not GOOD, or a warning");
+              one_by_one ? "another status, suspect, or a warning" : "some not GOOD, or a warning");
     write_key(out, "error", one_by_one ? "no status, or an error" : "error");
     write_key(out, "note", "note");
     fputs("<span>Point at a mark to read it.</span><br>", out);
@@ -114,33 +102,86 @@ static void write_remark(FILE *out, const char *lead, const char *text)
     }
 }
 
-static void write_findings(const trace_stats *self, FILE *out)
+static void write_finding(const scs_finding_group *group, FILE *out)
 {
-    fputs("<section>\n<h2>Findings</h2>\n", out);
-    if (self->finding_count == 0) {
-        fputs("<p>No rule of the bus was broken.</p>\n</section>\n", out);
+    const scs_finding *first = &group->first;
+    const char *severity = scs_severity_name(first->severity);
+    char culprit[WORDS_SIZE];
+    fprintf(out,
+            "<tr><td class=\"text\"><i class=\"%s\"></i>%s<td class=\"text\">%s%s"
+            "<td class=\"text\">%s<td>%" PRIu64 "<td>%s<td class=\"wide\">",
+            severity, severity, group->cause ? "&#8627; " : "",
+            scs_rule_describe(first->rule)->name,
+            scs_finding_culprit(first, culprit, sizeof culprit), group->count,
+            CLOCK_TEXT(first->time_ps));
+    escape_html(out, first->text);
+    write_remark(out, "Expected", first->expected);
+    write_remark(out, "Seen", first->seen);
+    if (group->cause) {
+        write_remark(out, "Follows from", scs_rule_describe(group->cause->first.rule)->name);
+    } else {
+        write_remark(out, "Likely cause", first->cause);
+    }
+    fputc('\n', out);
+}
+
+static void write_findings(const scs_conclusion *conclusion, FILE *out)
+{
+    if (conclusion->group_count == 0) {
         return;
     }
-    fputs(
-        "<table>\n<tr><th class=\"text\">Severity<th class=\"text\">Rule<th class=\"text\">At fault"
-        "<th>Count<th>First at<th class=\"wide\">The first one\n",
-        out);
-    for (size_t i = 0; i < self->finding_count; i++) {
-        const scs_finding *first = &self->findings[i].first;
-        const char *severity = scs_severity_name(first->severity);
-        char culprit[48];
-        fprintf(out,
-                "<tr><td class=\"text\"><i class=\"%s\"></i>%s<td class=\"text\">%s<td "
-                "class=\"text\">%s"
-                "<td>%" PRIu64 "<td>%s<td class=\"wide\">",
-                severity, severity, scs_rule_describe(first->rule)->name,
-                scs_finding_culprit(first, culprit, sizeof culprit), self->findings[i].count,
-                CLOCK_TEXT(first->time_ps));
-        escape_html(out, first->text);
-        write_remark(out, "Expected", first->expected);
-        write_remark(out, "Seen", first->seen);
-        write_remark(out, "Likely cause", first->cause);
-        fputc('\n', out);
+    fputs("<section>\n<h2>Findings</h2>\n<table>\n<tr><th class=\"text\">Severity"
+          "<th class=\"text\">Rule<th class=\"text\">At fault<th>Count<th>First at"
+          "<th class=\"wide\">The first one\n",
+          out);
+    for (size_t i = 0; i < conclusion->group_count; i++) {
+        write_finding(conclusion->groups[i], out);
+    }
+    fputs("</table>\n</section>\n", out);
+}
+
+static void write_verdict(const trace_stats *self, FILE *out)
+{
+    fputs("<section>\n", out);
+    verdict_write_html(self->conclusion, self->all.suspect, out);
+    fputs("</section>\n", out);
+}
+
+static void write_measure(const scs_timing *timing, FILE *out)
+{
+    bool is_short = stats_timing_is_short(timing);
+    bool is_met = timing->worst_ps >= timing->limit_ps + timing->uncertainty_ps;
+    fprintf(out, "<td class=\"text\">%s<td class=\"text\">%s<td>%s<td>&plusmn; %s<td>%s<td>%s",
+            scs_clocking_name(timing->clocking), scs_measure_name(timing->measure),
+            TIME_TEXT(timing->worst_ps), TIME_TEXT(timing->uncertainty_ps),
+            timing->limit_ps ? TIME_TEXT(timing->limit_ps) : "none", CLOCK_TEXT(timing->time_ps));
+    fprintf(out, "<td class=\"text\">%s\n",
+            !timing->limit_ps ? ""
+            : is_short        ? "<i class=\"error\"></i>too short"
+            : is_met          ? "<i class=\"good\"></i>met"
+                              : "<i class=\"note\"></i>too close to tell");
+}
+
+static void write_timing(const trace_stats *self, FILE *out)
+{
+    if (self->summary.is_irregular) {
+        fputs("<section>\n<h2>Worst timing</h2>\n<p>Not measured: the lines were sampled "
+              "irregularly.</p>\n</section>\n",
+              out);
+    }
+    if (self->summary.is_irregular || self->summary.timing_count == 0) {
+        return;
+    }
+    fputs("<section>\n<h2>Worst timing</h2>\n<table>\n<tr><th class=\"text\">Device"
+          "<th class=\"text\">Clocking<th class=\"text\">Measure<th>Shortest<th>Uncertainty"
+          "<th>Limit<th>At<th>\n",
+          out);
+    for (size_t i = 0; i < self->summary.timing_count; i++) {
+        const scs_timing *each = &self->timings[i];
+        bool is_new = i == 0 || each->id != each[-1].id || each->is_target != each[-1].is_target;
+        fprintf(out, "<tr><td class=\"text sum\">%s",
+                is_new ? stats_timed_device(each, (char[WORDS_SIZE]){0}) : "");
+        write_measure(each, out);
     }
     fputs("</table>\n</section>\n", out);
 }
@@ -152,6 +193,9 @@ static void write_row(FILE *out, const char *name, const command_totals *totals,
     uint64_t bytes = totals->bytes_in + totals->bytes_out;
     fprintf(out, "<tr%s><td class=\"text\">", is_sum ? " class=\"sum\"" : "");
     escape_html(out, name);
+    if (totals->suspect > 0) {
+        fprintf(out, " <small class=\"caution\">%" PRIu64 " suspect</small>", totals->suspect);
+    }
     fprintf(out, "<td>%" PRIu64 "<td>%" PRIu64 "<td>%" PRIu64 "<td>%s<td>%s", totals->commands,
             totals->failed, totals->unfinished, bytes ? BYTES_TEXT(bytes) : "",
             bytes ? SPEED_TEXT(stats_throughput(totals)) : "");
@@ -249,8 +293,10 @@ static void write_commands(const trace_stats *self, FILE *out)
                 "<tr><td>%" PRIu64
                 "<td>%s<td class=\"text\">%s &gt; %s:%s<td class=\"wide\"><i class=\"%s\"></i>",
                 each->number, CLOCK_TEXT(each->begin_ps), ID_TEXT(each->initiator),
-                ID_TEXT(each->target), LUN_TEXT(each->lun), plot_outcome_class(each->outcome));
+                ID_TEXT(each->target), LUN_TEXT(each->lun),
+                plot_command_class(each->outcome, each->suspect_reason[0]));
         escape_html(out, each->text);
+        write_remark(out, "Suspect", each->suspect_reason);
         fprintf(out, "<td>%s\n", TIME_TEXT(elapsed(each->begin_ps, each->end_ps)));
     }
     fputs("</table>\n</details>\n</section>\n", out);
@@ -259,14 +305,16 @@ static void write_commands(const trace_stats *self, FILE *out)
 void stats_write_html(const trace_stats *self, const char *title, FILE *out)
 {
     write_head(title, out);
+    write_verdict(self, out);
     write_tiles(self, out);
     write_timeline(self, out);
-    write_findings(self, out);
+    write_findings(self->conclusion, out);
     for (size_t i = 0; i < STATS_TARGETS; i++) {
         if (self->targets[i]) {
             write_target(self, i, out);
         }
     }
+    write_timing(self, out);
     write_bus_time(self, out);
     if (self->link_count > 0) {
         write_links(self, out);
