@@ -1,0 +1,3 @@
+/** node tests/all.js, under scripts/env. */
+import "./indexes.js";
+import "./page.js";
