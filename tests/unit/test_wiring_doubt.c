@@ -85,6 +85,24 @@ static void a_sure_wiring_and_an_idle_bus_raise_no_alarm(void)
     free(w.changes);
 }
 
+static void selections_alone_show_the_polarity(void)
+{
+    for (unsigned kind = 0; kind < 16; kind++) {
+        wave w = wave_begin(kind);
+        for (unsigned i = 0; i < 1 + kind / 8 * 2; i++) {
+            wave_set(&w, 9000, 0, (kind & 1) != 0 ? 0x01 : with_parity(0x81, 0) | LINE(ATN));
+            wave_set(&w, 100, 0, LINE(SEL));
+            wave_set(&w, 250000, WIDE, 0);
+        }
+        rig r = rig_named((kind & 2) != 0 ? NARROW : NARROW & ~(LINE(DBP) | LINE(RST)));
+        r.active_high = (kind & 4) != 0 ? WIDE : 0;
+        rig_play(&r, &w);
+        EXPECT_INT(rig_mistakes(&r), 0);
+        EXPECT_TEXT(r.findings, "");
+        free(w.changes);
+    }
+}
+
 static void swapped_probes_are_a_finding(void)
 {
     wave w = boot();
@@ -190,7 +208,8 @@ static void a_reset_after_all_that_can_be_held_is_seen(void)
 TEST_MAIN(TEST(a_guess_is_a_finding_and_stays_one_in_a_map),
           TEST(the_first_releases_comments_are_guesses),
           TEST(doubt_about_the_upper_byte_marks_only_wide_data),
-          TEST(a_sure_wiring_and_an_idle_bus_raise_no_alarm), TEST(swapped_probes_are_a_finding),
+          TEST(a_sure_wiring_and_an_idle_bus_raise_no_alarm),
+          TEST(selections_alone_show_the_polarity), TEST(swapped_probes_are_a_finding),
           TEST(garbage_in_a_reply_is_not_the_probes_fault), TEST(one_bad_bit_is_not_swapped_probes),
           TEST(a_map_does_not_drop_a_line_that_was_idle),
           TEST(a_reset_after_all_that_can_be_held_is_seen))

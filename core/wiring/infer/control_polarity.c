@@ -98,8 +98,11 @@ static tally levels_when_free(const excerpt *source, const scs_wiring *wiring)
     return seen;
 }
 
-/* With no transfer to go by: lines are mostly negated, and some more surely so than others. */
-static bool mostly_low(const excerpt *source, const scs_wiring *wiring)
+/*
+ * With no transfer to go by: lines are mostly negated, and some more surely so than others. From -1
+ * if they are always low to 1 if they are always high.
+ */
+static double lean_of_levels(const excerpt *source, const scs_wiring *wiring)
 {
     static const double weights[SCS_LINE_COUNT] = {
         [SCS_SEL] = 4, [SCS_ACK] = 3, [SCS_RST] = 2, [SCS_MSG] = 2, [SCS_ATN] = 1,
@@ -116,11 +119,13 @@ static bool mostly_low(const excerpt *source, const scs_wiring *wiring)
         count_levels(&seen, wiring, levels, (double)(lasted_ps < SCS_US ? lasted_ps : SCS_US) + 1);
     }
     double lean = 0;
+    double total = 0;
     for (uint64_t left = wiring->lines & SCS_CONTROL_LINES; left != 0;) {
         int line = set_take(&left);
         lean += weights[line] * (seen.high[line] / seen.total - 0.5);
+        total += weights[line] / 2;
     }
-    return lean < 0;
+    return lean / total;
 }
 
 static void apply(scs_wiring *wiring, uint64_t open, polarities found, bool usually_high)
@@ -145,14 +150,18 @@ bool polarity_of_control(const excerpt *source, scs_wiring *wiring, uint64_t for
         busy = alone.total >= 3 ? alone : busy;
     }
     if (busy.total == 0) {
-        apply(wiring, open, found, mostly_low(source, wiring));
-        wiring->doubtful_polarity |= open;
+        /* Selections that nobody answers leave most lines at rest, which will do. */
+        double rest = lean_of_levels(source, wiring);
+        excerpt_walk walk = excerpt_begin(source, 0);
+        bool selects = excerpt_step(&walk, wiring_bit(wiring, SCS_SEL));
+        apply(wiring, open, found, rest < 0);
+        wiring->doubtful_polarity |= selects && (rest < -0.25 || rest > 0.25) ? 0 : open;
         return false;
     }
     *(2 * busy.high[SCS_BSY] > busy.total ? &found.high : &found.low) = SCS_BIT(SCS_BSY);
     conclude(&found, &busy, lines & never_in_transfers, false);
     int lean = set_size(found.high) - set_size(found.low);
-    apply(wiring, open, found, lean != 0 ? lean > 0 : mostly_low(source, wiring));
+    apply(wiring, open, found, lean != 0 ? lean > 0 : lean_of_levels(source, wiring) < 0);
 
     tally free_bus = levels_when_free(source, wiring);
     conclude(&found, &free_bus, lines & ~(found.low | found.high), false);
