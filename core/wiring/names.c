@@ -54,7 +54,8 @@ static char folded(char c)
 static bool is_among(const char *word, size_t length, const char *const *list, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (strlen(list[i]) == length && memcmp(list[i], word, length) == 0) {
+        if (list[i][0] == (length > 0 ? word[0] : '\0') && strlen(list[i]) == length &&
+            memcmp(list[i], word, length) == 0) {
             return true;
         }
     }
@@ -94,6 +95,10 @@ static bool is_stem(const char *word, size_t length, const char *const *stems, s
 
 static int line_spelled(const char *word, size_t length)
 {
+    enum { LONGEST_SPELLING = 14 };
+    if (length > LONGEST_SPELLING) {
+        return SCS_UNKNOWN;
+    }
     for (size_t i = 0; i < COUNT_OF(spellings); i++) {
         if (is_among(word, length, &spellings[i].name, 1)) {
             return (int)spellings[i].line;

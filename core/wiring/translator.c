@@ -1,5 +1,6 @@
 #include "wiring/translator.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #ifdef __x86_64__
@@ -10,66 +11,28 @@
 
 enum { BATCH = 512 }; /* with the tables, well inside the first-level cache */
 
-#ifdef __x86_64__
-
 static void find_shifts(translator *self, const scs_wiring *wiring)
 {
-    uint64_t lines[SCS_MAX_CHANNELS] = {0}; /* by the rotation that brings their channels to them */
-    uint64_t rotations = 0;
+    unsigned count = 1;
     for (uint64_t left = wiring->lines; left != 0;) {
         int line = set_take(&left);
-        int places = (line - wiring->channel[line]) & 63;
-        lines[places] |= SCS_BIT(line);
-        rotations |= SCS_BIT(places);
-    }
-    if (set_size(rotations) > TRANSLATOR_MOST_SHIFTS || !__builtin_cpu_supports("avx512f")) {
-        return;
-    }
-    for (; rotations != 0; self->shift_count++) {
-        int places = set_take(&rotations);
-        self->shifts[self->shift_count].places = (uint64_t)places;
-        self->shifts[self->shift_count].lines = lines[places];
-    }
-}
-
-/* `count` is a multiple of 8. */
-__attribute__((target("avx512f,popcnt"))) static size_t
-rotate(translator *self, const scs_change *changes, size_t count, scs_change *out)
-{
-    enum { A_XOR_B_AND_C = 0x78 };
-    const __m512i times_at = _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14);
-    const __m512i levels_at = _mm512_setr_epi64(1, 3, 5, 7, 9, 11, 13, 15);
-    const __m512i first_half = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
-    const __m512i second_half = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
-    const __m512i active_low = _mm512_set1_epi64((long long)self->active_low);
-    __m512i previous = _mm512_set1_epi64((long long)self->previous);
-    unsigned shift_count = self->shift_count;
-    size_t used = 0;
-    for (size_t i = 0; i < count; i += 8) {
-        __m512i first = _mm512_loadu_si512(changes + i);
-        __m512i second = _mm512_loadu_si512(changes + i + 4);
-        __m512i times = _mm512_permutex2var_epi64(first, times_at, second);
-        __m512i levels = _mm512_permutex2var_epi64(first, levels_at, second);
-        __m512i lines = active_low;
-        for (unsigned k = 0; k < shift_count; k++) {
-            __m512i places = _mm512_set1_epi64((long long)self->shifts[k].places);
-            __m512i mask = _mm512_set1_epi64((long long)self->shifts[k].lines);
-            lines = _mm512_ternarylogic_epi64(lines, _mm512_rolv_epi64(levels, places), mask,
-                                              A_XOR_B_AND_C);
+        int places = line - wiring->channel[line];
+        unsigned i = places > 0;
+        while (i > 0 && i < count && self->shifts[i].places != places) {
+            i++;
         }
-        __mmask8 altered = _mm512_cmpneq_epi64_mask(lines, _mm512_alignr_epi64(lines, previous, 7));
-        previous = lines;
-        times = _mm512_maskz_compress_epi64(altered, times);
-        lines = _mm512_maskz_compress_epi64(altered, lines);
-        _mm512_storeu_si512(out + used, _mm512_permutex2var_epi64(times, first_half, lines));
-        _mm512_storeu_si512(out + used + 4, _mm512_permutex2var_epi64(times, second_half, lines));
-        used += (size_t)__builtin_popcount(altered);
+        if (i == TRANSLATOR_MOST_SHIFTS ||
+            (self->shifts[i].lines != 0 && self->shifts[i].places != places)) {
+            return;
+        }
+        self->shifts[i].places = places;
+        self->shifts[i].lines |= SCS_BIT(line);
+        count += i == count;
     }
-    self->previous = used > 0 ? out[used - 1].levels : self->previous;
-    return used;
-}
-
+#ifdef __x86_64__
+    self->shift_count = __builtin_cpu_supports("avx2") ? count : 0;
 #endif
+}
 
 void translator_init(translator *self, const scs_wiring *wiring, const data_pair *pair)
 {
@@ -86,9 +49,7 @@ void translator_init(translator *self, const scs_wiring *wiring, const data_pair
         self->table_count = table >= self->table_count ? table + 1 : self->table_count;
     }
     self->active_low = wiring->lines & ~wiring->active_high;
-#ifdef __x86_64__
     find_shifts(self, wiring);
-#endif
     translator_restart(self);
 }
 
@@ -120,14 +81,76 @@ static inline __attribute__((always_inline)) size_t translate(translator *self, 
     return (size_t)(next - out);
 }
 
+#ifdef __x86_64__
+
+#define AVX2 __attribute__((target("avx2")))
+
+/* Inlined for each number of shifts. The lanes hold changes 0, 2, 1 and 3 of each four. */
+AVX2 static inline __attribute__((always_inline)) size_t
+shift(translator *self, unsigned shifts, const scs_change *changes, size_t count, scs_change *out)
+{
+    __m128i places[TRANSLATOR_MOST_SHIFTS];
+    __m256i masks[TRANSLATOR_MOST_SHIFTS];
+#pragma GCC unroll 8
+    for (unsigned k = 0; k < shifts; k++) {
+        places[k] = _mm_cvtsi32_si128(abs(self->shifts[k].places));
+        masks[k] = _mm256_set1_epi64x((long long)self->shifts[k].lines);
+    }
+    const __m256i active_low = _mm256_set1_epi64x((long long)self->active_low);
+    __m256i before = _mm256_set1_epi64x((long long)self->previous);
+    scs_change *next = out;
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        __m256i first = _mm256_loadu_si256((const __m256i *)(changes + i));
+        __m256i second = _mm256_loadu_si256((const __m256i *)(changes + i + 2));
+        __m256i levels = _mm256_unpackhi_epi64(first, second);
+        __m256i lines = active_low;
+#pragma GCC unroll 8
+        for (unsigned k = 0; k < shifts; k++) {
+            __m256i moved =
+                k == 0 ? _mm256_srl_epi64(levels, places[k]) : _mm256_sll_epi64(levels, places[k]);
+            lines = _mm256_xor_si256(lines, _mm256_and_si256(moved, masks[k]));
+        }
+        __m256i rotated = _mm256_permute4x64_epi64(lines, _MM_SHUFFLE(1, 0, 2, 3));
+        __m256i same = _mm256_cmpeq_epi64(lines, _mm256_blend_epi32(rotated, before, 0x03));
+        before = rotated;
+        first = _mm256_unpacklo_epi64(first, lines);
+        second = _mm256_blend_epi32(second, lines, 0xcc);
+        unsigned kept = ~(unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(same));
+        if ((kept & 15) == 15) {
+            _mm256_storeu_si256((__m256i *)next, first);
+            _mm256_storeu_si256((__m256i *)(next + 2), second);
+            next += 4;
+            continue;
+        }
+        _mm_storeu_si128((__m128i *)next, _mm256_castsi256_si128(first));
+        next += kept & 1;
+        _mm_storeu_si128((__m128i *)next, _mm256_extracti128_si256(first, 1));
+        next += kept >> 2 & 1;
+        _mm_storeu_si128((__m128i *)next, _mm256_castsi256_si128(second));
+        next += kept >> 1 & 1;
+        _mm_storeu_si128((__m128i *)next, _mm256_extracti128_si256(second, 1));
+        next += kept >> 3 & 1;
+    }
+    self->previous = (uint64_t)_mm256_extract_epi64(before, 0);
+    return (size_t)(next - out) + translate(self, 8, changes + i, count - i, next);
+}
+
+AVX2 static size_t shift_batch(translator *self, const scs_change *changes, size_t count,
+                               scs_change *out)
+{
+    return self->shift_count <= 3 ? shift(self, 3, changes, count, out)
+                                  : shift(self, TRANSLATOR_MOST_SHIFTS, changes, count, out);
+}
+
+#endif
+
 static size_t translate_batch(translator *self, const scs_change *changes, size_t count,
                               scs_change *out)
 {
 #ifdef __x86_64__
     if (self->shift_count > 0) {
-        size_t most = count / 8 * 8;
-        size_t used = rotate(self, changes, most, out);
-        return used + translate(self, 8, changes + most, count - most, out + used);
+        return shift_batch(self, changes, count, out);
     }
 #endif
     switch (self->table_count) {

@@ -5,17 +5,17 @@
 #include "scsiscope/bus.h"
 #include "wiring/data_pair.h"
 
-enum { TRANSLATOR_MOST_SHIFTS = 12 };
+enum { TRANSLATOR_MOST_SHIFTS = 5 };
 
 typedef struct {
     uint64_t tables[8][256]; /* the lines that are high, for each byte of channels */
     unsigned table_count;
-    /* Probes are mostly in rows, so a few rotations do as well, on eight changes at once. */
+    /* Probes are mostly in rows, so a few shifts do as well, on four changes at once. */
     struct {
-        uint64_t places;
+        int places; /* the first is to the right, all others to the left */
         uint64_t lines;
     } shifts[TRANSLATOR_MOST_SHIFTS];
-    unsigned shift_count; /* 0 if they are too many, or the processor lacks AVX-512 */
+    unsigned shift_count; /* 0 if they are too many, or the processor lacks AVX2 */
     const scs_wiring *wiring;
     const data_pair *pair;
     uint64_t active_low;

@@ -191,7 +191,7 @@ static void cutting_the_input_changes_nothing(void)
     free(w.changes);
 }
 
-/* Probes in rows are translated by rotations where the processor can, and others by tables. */
+/* Probes in rows are translated by shifts where the processor can, and others by tables. */
 static void any_order_of_channels_gives_the_same_records(void)
 {
     wave w = with_signal(boot(3, 2), CLOCK, 700, 0);
