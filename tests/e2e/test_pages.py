@@ -182,7 +182,8 @@ class Pages(Case):
             self.assertIn("Maximum burst size", result.stdout)
 
     def test_other_files_are_refused(self):
-        for content, message in ((b"", "is empty"), (gzip.compress(PAGES, mtime=0)[10:], "--header"),
+        for content, message in ((b"", "is empty"),
+                                 (gzip.compress(PAGES, mtime=0)[10:], "--header"),
                                  ("WCE 1\nRCD 0\n", "has no bytes"),
                                  (b"\xff\xf1\xff\xf3" * 9 + b"\0", "--header"),
                                  ("0000000 3600 0000 0000 0800\n", "byte order"),
