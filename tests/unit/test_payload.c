@@ -97,7 +97,7 @@ static void spi_port_pages(void)
         "maximum_transfer_width_exponent=1 (16 bits); protocol_option_bits_supported=52h; "
         "pcomp_en=0; rti=1; rd_strm=0; wr_flow=1; hold_mcs=0; qas_req=0; dt_req=1; iu_req=0; ");
     EXPECT_CONTAINS(page("59 04 000a 00 01 08 00 7f 01 52 000100"),
-                    "iu_req=0; reserved_bytes=00 01 00; reserved=000100h; ");
+                    "iu_req=0; undecoded=00 01 00; reserved=000100h; ");
 }
 
 static void controller_pages(void)

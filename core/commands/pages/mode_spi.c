@@ -169,8 +169,9 @@ static const scs_field transfer_capabilities[] = {
     HIGH_OPTIONS(10),
     HOLD_MCS(10),
     LOW_OPTIONS(10),
-    /* The proposal ends the page after byte 13, and the standard after byte 15. */
-    BYTES("reserved_bytes", "Reserved bytes after the options", 11, 5),
+    /* The proposal ends the page after byte 13, the standard after 15. The key is a released one.
+     */
+    BYTES("undecoded", "Reserved bytes", 11, 0),
     RESERVED(11, 3),
     RESERVED(14, 2),
 };
