@@ -48,7 +48,7 @@ static void change_data(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t bef
         bool is_settling = !drives && time_ps - self->window.open_ps <= RELEASE_PS;
         score_value(bus, self, before, time_ps, is_settling);
     }
-    if (self == bus->lanes) {
+    if (self == bus->lanes && !bus->config.data_times_unknown) {
         sampling_see_data(bus, time_ps, before & self->data_lines, self->lines & self->data_lines);
     }
     self->data_change_ps = time_ps;
@@ -130,6 +130,10 @@ static void close_window(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t be
         word = read_instant(bus, self, before);
     } else if (window->best_score > 0) {
         word = read_unsteady(bus, self, time_ps, before);
+    } else if (bus->config.data_times_unknown && !has_good_parity(bus, self, word) &&
+               has_good_parity(bus, self, self->lines) && bus->history.has_p_crca) {
+        /* It may have come late, unseen. */
+        self->open_words++;
     }
     if (window->setup_ps < bus->transfer.limits.setup_ps && !may_be_spike(bus, self)) {
         breach_note(&self->setup, (int64_t)window->setup_ps);
@@ -196,12 +200,12 @@ static void ack_asserted(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t be
 {
     bool requested = ((before | self->lines) & self->req.line) != 0 && !self->served;
     note_edge(bus, self, &self->ack, time_ps, requested);
-    self->orphan_acks += !requested && self->req.line != 0;
+    self->orphan_acks += !requested && self->req.line != 0 && !bus->transfer.is_skimmed;
     self->served = true;
     if (scs_phase_is_in(bus->transfer.phase)) {
         if (self->window.open) {
             close_window(bus, self, time_ps, before);
-        } else if (!requested) {
+        } else if (!requested && !bus->transfer.is_skimmed) {
             push(bus, self, time_ps, before);
         }
         return;

@@ -111,6 +111,9 @@ static void process_waiting(scs_bus *bus, uint64_t quiet_ps)
 
 void scs_bus_feed(scs_bus *bus, const scs_change *changes, size_t count)
 {
+    if (bus->transfer.is_skimming && count > 0) {
+        skim_end(bus, changes);
+    }
     /* Fewer than LOOKAHEAD changes ever wait, so there is room for as many again. */
     while (bus->waiting_count > 0 && count > 0) {
         size_t added = lesser(count, lesser(bus->waiting_count + 64, LOOKAHEAD));
@@ -130,6 +133,17 @@ void scs_bus_feed(scs_bus *bus, const scs_change *changes, size_t count)
         bus->waiting_count = count - done;
         memcpy(bus->waiting, changes + done, bus->waiting_count * sizeof *changes);
     }
+}
+
+void scs_bus_forgo_data_times(scs_bus *bus)
+{
+    bus->config.data_times_unknown = true;
+}
+
+void scs_bus_feed_transfers(scs_bus *bus, const scs_change *changes, size_t count)
+{
+    process_waiting(bus, UINT64_MAX);
+    skim_transfers(bus, changes, count);
 }
 
 void scs_bus_idle(scs_bus *bus, uint64_t time_ps)

@@ -29,7 +29,7 @@ static bool overruns_offset(const transfer *phase, const lane *self)
     /* Each lost ACK adds one for the rest of the phase; that is the other rule's business. */
     int64_t lost = (int64_t)(self->req.count - self->ack.count);
     return offset != 0 && offset != 0xff && self->ack.line && !phase->start_unseen &&
-           self->most_outstanding > offset &&
+           !phase->is_skimmed && self->most_outstanding > offset &&
            !(lost > 0 && self->most_outstanding - lost <= offset && lost <= offset);
 }
 
@@ -57,7 +57,7 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
 {
     const transfer *phase = &bus->transfer;
     uint32_t breaks = breaks_of(self);
-    uint32_t dropped = self->req.close_calls + self->ack.close_calls;
+    uint32_t dropped = self->req.close_drops + self->ack.close_drops;
     if (self->coarse_words > 0 ||
         (breaks + dropped + self->open_words + has_bad_parity(phase) > 0 &&
          sampling_is_tight(bus))) {
@@ -98,7 +98,11 @@ static scs_doubt sync_doubt(const scs_bus *bus, const lane *self)
     if (phase->froze && trouble) {
         return SCS_DOUBT_POLLED;
     }
-    uint64_t close_calls = self->req.close_calls + self->ack.close_calls;
+    uint64_t missing_reqs = self->req.close_drops + self->ack.close_keeps;
+    uint64_t missing_acks = self->ack.close_drops + self->req.close_keeps;
+    uint64_t close_calls = self->req.count == self->ack.count  ? missing_reqs + missing_acks
+                           : self->req.count < self->ack.count ? missing_reqs
+                                                               : missing_acks;
     bool narrow = self->req.narrow.count + self->ack.narrow.count > 0 &&
                   sampling_spread(bus, false) > phase->limits.width_ps / 2;
     bool unclear = close_calls >= greater(mismatch_of(phase, self), 1) || narrow ||
@@ -155,6 +159,7 @@ static void report_glitches(scs_bus *bus, const lane *self, const strobe *line)
     if (line->glitches == 0) {
         return;
     }
+    bus->history.is_noisy = true;
     scs_finding finding = report_begin(bus, SCS_RULE_GLITCH, self->glitch_ps, SCS_FAULT_CABLE);
     finding.count = line->glitches;
     TEXT_SET(finding.text, "%" PRIu32 " glitch%s on %s in %s, ignored", line->glitches,
@@ -260,7 +265,9 @@ static void check_phase_hold(scs_bus *bus, uint64_t time_ps, phase_end why)
 static void check_lane(scs_bus *bus, lane *self, uint64_t time_ps, phase_end why)
 {
     const transfer *phase = &bus->transfer;
-    timing_judge(bus, self);
+    if (!phase->is_skimmed) {
+        timing_judge(bus, self);
+    }
     if (!bus_has(bus, REQ | ACK) || phase->mode.clocking == SCS_CLOCK_PACED ||
         phase->start_unseen) {
         return;

@@ -34,7 +34,8 @@ static bool needs_proof(const scs_bus *bus)
     const transfer *phase = &bus->transfer;
     const lane *first = bus->lanes;
     return phase->unsettled || phase->froze || first->req.glitches + first->ack.glitches > 0 ||
-           4 * sample_ps(bus) > phase->mode.period_ps || timing_is_ragged(bus, first);
+           bus->history.is_noisy || 4 * sample_ps(bus) > phase->mode.period_ps ||
+           timing_is_ragged(bus, first);
 }
 
 void crc_choose(scs_bus *bus, size_t count, bool is_last)

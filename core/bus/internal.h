@@ -84,6 +84,7 @@ typedef struct {
 typedef struct {
     bool drives_parity[ID_SLOTS];
     bool lacks_parity[ID_SLOTS]; /* and has been said to */
+    bool is_noisy;               /* a strobe has had a glitch */
     bool has_p_crca;             /* its line has been seen asserted */
     uint64_t idle_upper;         /* upper data lines asserted in phases that are never wide */
     uint64_t parity_errors[4];
@@ -281,6 +282,9 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
 bool sync_edge(scs_bus *bus, strobe *line, uint64_t time_ps, bool asserted);
 void paced_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
 void paced_prepare(scs_bus *bus, const view *changes);
+/* skim.c: takes the lines at each transfer, then the change that gives the state anew. */
+void skim_transfers(scs_bus *bus, const scs_change *changes, size_t count);
+void skim_end(scs_bus *bus, const scs_change *change);
 /* burst.c: reads as many changes as it can in bulk, perhaps none. */
 void burst_run(scs_bus *bus, view *ahead);
 
@@ -328,6 +332,8 @@ void check_hang(scs_bus *bus, uint64_t now_ps);
 void probes_begin(scs_bus *bus, uint64_t time_ps, uint64_t lines);
 void probes_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
 void probes_see_words(scs_bus *bus, const scs_record *record, const word_digest *digest);
+/* One with bad parity. */
+void probes_see_selection(scs_bus *bus, const scs_record *selection);
 /* Records are about to leave: makes the diagnoses that cannot wait for more evidence. */
 void probes_conclude(scs_bus *bus, bool is_last);
 

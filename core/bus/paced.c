@@ -30,8 +30,14 @@ static unsigned paced_index(int line)
 /* The nearest to `near` of the times that are whole cycles from `time`. */
 static int64_t unwrap(int64_t time, int64_t near, int64_t cycle)
 {
-    int64_t off = ((time - near) % cycle + cycle + cycle / 2) % cycle - cycle / 2;
-    return near + off;
+    time = time - near > 8 * cycle ? time % cycle : time;
+    while (time - near >= cycle / 2) {
+        time -= cycle;
+    }
+    while (near - time > cycle / 2) {
+        time += cycle;
+    }
+    return time;
 }
 
 /* The end of the long pulse with which the line begins its training, or NULL. */
@@ -74,9 +80,11 @@ static void refine_skews(const transfer *phase, const view *changes, uint64_t cl
         for (moved &= edges > 2 ? lines_of_width(2) : 0; moved != 0; moved &= moved - 1) {
             int line = __builtin_ctzll(moved);
             unsigned index = paced_index(line);
-            int64_t lag = (int64_t)(at->time_ps - clock_ps[training && (at->levels >> line & 1)]);
-            int64_t near = counts[index] > 0 ? sums[index] / counts[index] : skews[index];
-            sums[index] += unwrap(lag, near, cycle);
+            int64_t lag =
+                (int64_t)elapsed(clock_ps[training && (at->levels >> line & 1)], at->time_ps);
+            lag = unwrap(lag, skews[index], cycle);
+            skews[index] = counts[index] == 0 ? (int32_t)lag : skews[index];
+            sums[index] += lag;
             counts[index]++;
         }
     }

@@ -47,6 +47,10 @@ void parity_check_selection(scs_bus *bus, const scs_record *selection, uint64_t 
                    selection->phase == SCS_PHASE_SELECTION ? SCS_FAULT_INITIATOR : SCS_FAULT_TARGET,
                    selection->time_ps, lines, bad_bytes(lines) & 1,
                    scs_phase_name(selection->phase, SCS_CLOCK_ASYNC));
+        int selector = selection->phase == SCS_PHASE_SELECTION ? bus->initiator : bus->target;
+        if ((bad_bytes(lines) & 1) && bus->history.drives_parity[id_slot(selector)]) {
+            probes_see_selection(bus, selection);
+        }
     }
 }
 

@@ -8,7 +8,7 @@
 enum {
     LANE_WORDS = 16384, /* transfers in one record */
     LANE_SLACK = 64,    /* how far the Q cable may be from the P cable */
-    STROBE_RING = 512,  /* the times kept of a strobe's transfers */
+    STROBE_RING = 1024, /* the times kept of a strobe's transfers */
     PERIOD_SPANS = 4,   /* a period is averaged over 4, 16, 64 and 256 transfers */
     PACED_LINES = 18    /* DB15-0, P_CRCA and P1 */
 };
@@ -62,7 +62,8 @@ typedef struct {
     uint64_t thin_levels; /* one sample long */
     uint32_t glitches;
     uint32_t echoes;      /* glitches wide enough for a device to take them for strobes */
-    uint32_t close_calls; /* pulses that might as well have been judged the other way */
+    uint32_t close_drops; /* glitches that might as well have been strobes */
+    uint32_t close_keeps; /* and the other way round */
 
     /* Synchronous */
     uint64_t count;    /* edges that stand for a transfer */
@@ -186,6 +187,8 @@ typedef struct {
     bool start_unseen;
     bool is_remnant;       /* so little was recorded that its mode is a guess: it is not judged */
     bool continued;        /* it has given a record */
+    bool is_skimmed;       /* some of its edges were not fed */
+    bool is_skimming;      /* and still are not */
     bool counts_are_final; /* it has ended in good order, so REQs and ACKs must match */
     scs_phase phase;
     uint16_t flags;

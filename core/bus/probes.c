@@ -204,6 +204,18 @@ static void strike_by_parity(scs_bus *bus, const scs_record *record, unsigned by
     }
 }
 
+void probes_see_selection(scs_bus *bus, const scs_record *selection)
+{
+    for (uint64_t left = lines_of_byte(0) & ~bus->probes.tenure_moved; left != 0;
+         left &= left - 1) {
+        line_watch *watch = &bus->probes.watches[__builtin_ctzll(left)];
+        /* Only beside other evidence: some devices leave parity out of their selections. */
+        if (watch->senders != 0) {
+            watch->senders |= (uint8_t)(1 << (selection->phase == SCS_PHASE_RESELECTION));
+        }
+    }
+}
+
 /* Without parity, only bytes that take nearly every value but for one line give it away. */
 static void strike_by_values(scs_bus *bus, const scs_record *record, unsigned byte, uint64_t moved)
 {

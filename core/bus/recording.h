@@ -102,6 +102,8 @@ typedef struct {
 typedef struct {
     /* Of asynchronous handshakes: */
     uint64_t responses_ps[4]; /* a running mean, by the state that is left, where it was seen */
+    uint64_t setups_ps[2];    /* a running mean, by direction */
+    uint64_t leap_count;      /* changes of both REQ and ACK */
     unsigned leaps;           /* a bit for each state that was skipped although it is long */
     uint64_t finest_ps;       /* the least time between two changes; 0 before there is one */
     uint64_t cycle_ps;

@@ -32,36 +32,48 @@ static uint32_t sustained_period(const uint64_t *times, size_t count)
     return window >= 2 ? (uint32_t)lesser(shortest_ps / window, UINT32_MAX) : 0;
 }
 
+static void mark_at(scs_bus *bus, size_t index, scs_record *record)
+{
+    scs_mark mark = {(uint32_t)(index * record->width), bus->lanes[0].times_ps[index]};
+    uint32_t count = record->mark_count;
+    if (count < SCS_RECORD_MAX_MARKS &&
+        (count == 0 || bus->marks[count - 1].offset < mark.offset)) {
+        bus->marks[record->mark_count++] = mark;
+    }
+}
+
 /* Marks the first and last transfers, and both sides of each pause longer than pause_ps. */
-static void mark(scs_bus *bus, const uint64_t *times, size_t count, uint64_t pause_ps,
+static void mark(scs_bus *bus, size_t count, uint64_t pause_ps, uint64_t longest_ps,
                  scs_record *record)
 {
-    bool any_pause = record->longest_pause_ps > pause_ps;
+    enum { STRIDE = 2 };
+    const uint64_t *times = bus->lanes[0].times_ps;
     record->marks = bus->marks;
-    for (size_t i = 0; i < count && record->mark_count < SCS_RECORD_MAX_MARKS; i++) {
-        if (i == 0 || i == count - 1 || times[i] - times[i - 1] > pause_ps ||
-            times[i + 1] - times[i] > pause_ps) {
-            bus->marks[record->mark_count++] = (scs_mark){(uint32_t)(i * record->width), times[i]};
+    mark_at(bus, 0, record);
+    for (size_t i = 1; i < count && longest_ps > pause_ps; i++) {
+        while (i + STRIDE < count && times[i + STRIDE - 1] - times[i - 1] <= pause_ps) {
+            i += STRIDE;
         }
-        if (i == 0 && !any_pause) {
-            i = count - 2;
+        if (times[i] - times[i - 1] > pause_ps) {
+            mark_at(bus, i - 1, record);
+            mark_at(bus, i, record);
         }
     }
+    mark_at(bus, count - 1, record);
 }
 
 /* Each byte of a message; the pauses where information units may begin; in data, the longest. */
 static void add_marks(scs_bus *bus, size_t count, uint64_t longest_ps, scs_record *record)
 {
-    const uint64_t *times = bus->lanes[0].times_ps;
     uint64_t period_ps = record->period_ps;
     if (count < 2 || bus->transfer.mode.has_groups) {
         return;
     }
     if (record->phase >= SCS_PHASE_DT_DATA_OUT) {
-        mark(bus, times, count, scs_phase_is_data(record->phase) ? 3 * period_ps : 0, record);
+        mark(bus, count, scs_phase_is_data(record->phase) ? 3 * period_ps : 0, longest_ps, record);
     } else if (scs_phase_is_data(record->phase) && period_ps != 0 &&
                longest_ps > LONG_PAUSE_PERIODS * period_ps) {
-        mark(bus, times, count, longest_ps - 1, record);
+        mark(bus, count, longest_ps - 1, longest_ps, record);
     }
 }
 

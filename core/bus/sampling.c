@@ -95,6 +95,24 @@ void sampling_see_control(scs_bus *bus, const view *ahead, uint64_t lines)
     }
 }
 
+/* Where REQ and ACK often move in one sample, a set-up time that is ample may vanish in one too. */
+static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before)
+{
+    sampling_watch *watch = &bus->sampling;
+    bool in = scs_phase_is_in(bus->transfer.phase);
+    uint64_t *mean_ps = &watch->setups_ps[in];
+    uint64_t asserted = self->lines & ~before;
+    if (!(asserted & (in ? REQ : ACK)) || bus->config.data_times_unknown) {
+        return;
+    }
+    uint64_t setup_ps = asserted & self->data_lines ? 0 : time_ps - self->drive_ps;
+    if (setup_ps == 0 && watch->leap_count >= 4 && *mean_ps >= 3 * sample_ps(bus)) {
+        watch->wander_ps =
+            greater(watch->wander_ps, lesser(*mean_ps, time_ps - bus->transfer.last.time_ps));
+    }
+    *mean_ps = (7 * *mean_ps + lesser(setup_ps, RELEASE_PS)) / 8;
+}
+
 void sampling_see_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before)
 {
     sampling_watch *watch = &bus->sampling;
@@ -116,6 +134,8 @@ void sampling_see_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, ui
     bool is_new = is_crowded && is_long && sample < FINE_SAMPLE_PS && watch->steps >= 32 &&
                   watch->crowded_steps * 256 < watch->steps;
     watch->steps++;
+    watch->leap_count += moved == (REQ | ACK);
+    watch_setup(bus, self, time_ps, before);
     watch->crowded_steps += is_crowded && !is_long;
     if (moved == REQ || moved == ACK) {
         uint64_t last_ps = greater(self->req.edge_ps, self->ack.edge_ps);
@@ -155,7 +175,7 @@ void sampling_see_burst(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
         return;
     }
     /* After a true pause one device moves first, and its data before its strobe. */
-    uint64_t driven = moved & self->lines & self->data_lines;
+    uint64_t driven = bus->config.data_times_unknown ? 0 : moved & self->lines & self->data_lines;
     bool in = scs_phase_is_in(phase->phase);
     bool target_moves = (moved & (REQ | PHASE_LINES)) || (in && driven);
     bool initiator_moves = (moved & ACK) || (!in && driven);

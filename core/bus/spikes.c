@@ -67,12 +67,12 @@ static bool is_async_edge(const transfer *phase, lane *self, strobe *line, const
     if (again && is_due) {
         const scs_change *leaves = next_edge(ahead, again, line->line, phase->suspect_ps);
         if (!leaves || find_answer(self, ahead, leaves, partner, answer)) {
-            line->close_calls += between(back, again) < phase->thin_ps;
+            line->close_drops += between(back, again) < phase->thin_ps;
             drop(phase, self, line, back, again);
             return true;
         }
     }
-    line->close_calls += width_ps < phase->thin_ps;
+    line->close_drops += width_ps < phase->thin_ps;
     drop(phase, self, line, at, back);
     return false;
 }
@@ -117,11 +117,15 @@ static bool is_meant_pulse(const scs_bus *bus, lane *self, strobe *line, const v
         return true;
     }
     bool crowded = next && between(ahead->at, next) < slot_ps(bus) && next_width_ps > width_ps;
-    if (crowded || !has_own_period(bus, line, ahead->at) || !is_plausible(bus, width_ps)) {
+    bool is_crosstalk =
+        line->count == 0 && ahead->at->time_ps - phase->settled_ps < phase->suspect_ps;
+    if (crowded || is_crosstalk || !has_own_period(bus, line, ahead->at)) {
         return false;
     }
-    bool meant = width_ps * 3 > line->stood_ps[true];
-    line->close_calls += !meant || width_ps * 2 < line->stood_ps[true];
+    bool meant = is_plausible(bus, width_ps) && width_ps * 3 > line->stood_ps[true];
+    line->close_drops += !meant && width_ps * 3 >= phase->limits.width_ps;
+    line->close_keeps += meant && (line->count == 0 ? width_ps * 2 < next_width_ps
+                                                    : width_ps * 2 < line->stood_ps[true]);
     return meant;
 }
 
@@ -162,7 +166,7 @@ static bool is_sync_edge(const scs_bus *bus, lane *self, strobe *line, const vie
     if (short_levels % 2 == 0) {
         meant = (!asserted && !both_edges) || has_own_period(bus, line, at);
     } else if (both_edges) {
-        line->close_calls += width_ps * 4 >= phase->mode.period_ps;
+        line->close_drops += width_ps * 4 >= phase->mode.period_ps;
     } else {
         meant = asserted ? is_meant_pulse(bus, self, line, ahead, last)
                          : is_meant_gap(bus, line, ahead, last);

@@ -37,7 +37,8 @@ static bool is_mid_handshake(const transfer *phase, const lane *self)
     if (phase->mode.clocking == SCS_CLOCK_ASYNC) {
         return (self->lines & (self->req.line | self->ack.line)) != 0;
     }
-    return phase->mode.clocking != SCS_CLOCK_PACED && self->req.count > self->ack.count;
+    return phase->mode.clocking != SCS_CLOCK_PACED && !phase->is_skimmed &&
+           self->req.count > self->ack.count;
 }
 
 static void report_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, const char *outcome,
@@ -57,7 +58,7 @@ static void report_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, c
     if (!asynchronous) {
         TEXT_SET(finding.seen, "%" PRIu64 " REQs and %" PRIu64 " ACKs, then nothing for %s",
                  self->req.count, self->ack.count, TIME_TEXT(waited_ps));
-    } else if (req && !ack && self->served) {
+    } else if (req && !ack && self->served && !phase->is_skimmed) {
         finding.fault = SCS_FAULT_NOBODY;
         TEXT_SET(finding.text,
                  "in %s, after %" PRIu64 " bytes, a short ACK (%s) was released before REQ fell, "

@@ -61,15 +61,23 @@ static uint64_t span_length(size_t span)
 /* Runs of 4 transfers follow each other; longer ones begin at every 16th. */
 void timing_measure_periods(strobe *line)
 {
-    for (uint64_t at = line->measured + 4; at < line->count; at += 4) {
-        for (size_t span = 0; span < (at % 16 == 0 ? PERIOD_SPANS : 1) && span_length(span) <= at;
-             span++) {
-            line->spans_ps[span] = lesser(line->spans_ps[span],
-                                          line->ring[at % STROBE_RING] -
-                                              line->ring[(at - span_length(span)) % STROBE_RING]);
-        }
-        line->measured = at;
+    const uint64_t *ring = line->ring;
+    uint64_t count = line->count;
+    uint64_t from = line->measured;
+    if (from + 4 >= count) {
+        return;
     }
+    for (size_t span = 0; span < PERIOD_SPANS; span++) {
+        uint64_t length = span_length(span);
+        uint64_t step = span == 0 ? 4 : 16;
+        uint64_t shortest_ps = line->spans_ps[span];
+        for (uint64_t at = greater((from | (step - 1)) + 1, length); at < count; at += step) {
+            shortest_ps =
+                lesser(shortest_ps, ring[at % STROBE_RING] - ring[(at - length) % STROBE_RING]);
+        }
+        line->spans_ps[span] = shortest_ps;
+    }
+    line->measured = (count - 1) / 4 * 4;
 }
 
 typedef struct {
@@ -106,6 +114,9 @@ static uint64_t wander_of(const scs_bus *bus, const strobe *line)
 uint64_t timing_wander(const scs_bus *bus, const lane *self)
 {
     const transfer *phase = &bus->transfer;
+    if (phase->mode.clocking == SCS_CLOCK_ASYNC || phase->is_skimmed) {
+        return 0;
+    }
     if (phase->mode.clocking == SCS_CLOCK_PACED) {
         return wander_of(bus, phase->clocked_by_req ? &self->req : &self->ack);
     }

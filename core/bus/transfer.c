@@ -256,7 +256,7 @@ void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why)
     }
     bool handshake_open = (first->lines & (REQ | ACK)) != 0;
     phase->atn = handshake_open || first->ack.line == 0 ? (bus->lines & ATN) != 0 : phase->atn;
-    phase->counts_are_final = why == END_NEXT_PHASE && !phase->start_unseen;
+    phase->counts_are_final = why == END_NEXT_PHASE && !phase->start_unseen && !phase->is_skimmed;
     phase->flags |= why == END_RECORDING ? SCS_RECORD_CUT : 0;
     /* A glitch on a strobe is no phase. */
     if (phase->transfers + first->count > 0 || !first->served || first->unanswered_reqs > 0 ||
@@ -272,5 +272,5 @@ void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why)
     uint64_t floor_ps = phase->mode.clocking == SCS_CLOCK_ASYNC ? 0 : phase->last_transfer_ps;
     bus->data_change_ps = greater(first->data_change_ps, floor_ps);
     bus->drive_ps = greater(first->drive_ps, floor_ps);
-    phase->open = false;
+    phase->open = phase->is_skimming = false;
 }

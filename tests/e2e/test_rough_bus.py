@@ -25,6 +25,8 @@ LIMITS = {"sasi": (400, 10, 30), "scsi-1": (300, 10, 30), "async": (160, 10, 20)
           "mixed": (6.25, 0.4, 0.2)}
 LINES = [f"DB{number}" for number in range(8)] + "DBP BSY SEL ATN RST MSG CD IO REQ ACK".split()
 PARITYLESS = [line for line in LINES if line != "DBP"]
+# The scenarios read bad blocks and reset the bus: what these rules say of that did happen.
+TRUE_OF_FAILURES = {"command-failed", "host-gave-up"}
 
 
 def ps(nanoseconds):
@@ -89,7 +91,9 @@ def judge(seed):
         counts.update(exact=exact, marked=command["data_suspect"])
         if not exact and not command["data_suspect"]:
             problems.append(f"wrong and unmarked: command {command['number']}")
-    alarms = [each for each in support.of_type("finding", events) if each["severity"] != "note"]
+    failed = any(command["status"] != 0 for command in support.of_type("sent", events))
+    alarms = [each for each in support.of_type("finding", events)
+              if each["severity"] != "note" and not (failed and each["rule"] in TRUE_OF_FAILURES)]
     refusals = support.of_type("refusal", events)
     problems += [f"blamed by {alarm['rule']}: {alarm['text']}" for alarm in alarms
                  if alarm["at_fault"] in ("initiator", "target")]
