@@ -72,7 +72,7 @@ void verdict_print_text(FILE *out, const scs_conclusion *conclusion, bool colour
     }
     for (size_t i = 0; i < conclusion->group_count; i++) {
         fputs(i == 0 ? "\n" : "", out);
-        print_group(out, conclusion->groups[i], conclusion->groups[i] == conclusion->root, colour);
+        print_group(out, conclusion->groups[i], i == 0 && conclusion->root, colour);
     }
     for (size_t i = 0; i < conclusion->unchecked_count; i++) {
         fprintf(out, "%s    %s\n", i == 0 ? "\nNot checked:\n" : "", conclusion->unchecked[i]);

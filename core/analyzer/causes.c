@@ -61,6 +61,12 @@ cause_depth cause_depth_of(scs_rule rule)
                                            : DEPTH_DEVICE;
 }
 
+bool cause_lingers(scs_rule rule)
+{
+    return cause_depth_of(rule) >= DEPTH_EFFECT ||
+           strcmp(scs_rule_describe(rule)->group, "devices") == 0;
+}
+
 bool cause_accounts_for(scs_rule cause, scs_rule rule)
 {
     return (cause == SCS_RULE_SHARED_ID && rule == SCS_RULE_PARITY) ||

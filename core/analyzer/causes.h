@@ -16,6 +16,8 @@ typedef enum {
 } cause_depth;
 
 cause_depth cause_depth_of(scs_rule rule);
+/* Whether it can lead the host astray later on, although its own command succeeded. */
+bool cause_lingers(scs_rule rule);
 /* Whether it accounts for that rule's findings at its target, wherever in the trace they are. */
 bool cause_accounts_for(scs_rule cause, scs_rule rule);
 const char *cause_advice(const scs_finding *finding);

@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     scs_finding_group shown; /* first, so that `cause` can be taken for a group */
     cause_depth depth;
+    bool is_over;       /* its command succeeded, and nothing later can follow from it */
     scs_severity worst; /* with its consequences */
     bool stopped_host;  /* it, or a consequence, is a hang or the host's answer to one */
 } group;
@@ -124,7 +125,8 @@ static bool can_cause(const scs_verdict *self, const group *cause, const group *
     return a->severity != SCS_NOTE && cause->depth < effect->depth &&
            effect->depth != DEPTH_RECORDING && same_target(a->target, b->target) &&
            self->harmless[a->rule] < TIMES_TO_BE_HARMLESS &&
-           (same_command || (effect->depth >= DEPTH_EFFECT && a->time_ps <= b->time_ps));
+           (same_command ||
+            (effect->depth >= DEPTH_EFFECT && !cause->is_over && a->time_ps <= b->time_ps));
 }
 
 static bool is_likelier(const group *a, const group *b)
@@ -181,11 +183,12 @@ static void make_room(scs_verdict *self)
     self->pending[self->pending_count++] = cause;
 }
 
-static void name_command(scs_finding_group *item, const scs_command *command)
+static void tie_to_command(group *item, const scs_command *command)
 {
-    if (item->command_number == command->number && command->number != 0) {
-        scs_event_describe(&(scs_event){SCS_EVENT_COMMAND_BEGIN, .command = command}, item->command,
-                           sizeof item->command);
+    if (item->shown.command_number == command->number && command->number != 0) {
+        scs_event_describe(&(scs_event){SCS_EVENT_COMMAND_BEGIN, .command = command},
+                           item->shown.command, sizeof item->shown.command);
+        item->is_over = scs_command_succeeded(command) && !cause_lingers(item->shown.first.rule);
     }
 }
 
@@ -198,7 +201,7 @@ static void take_finding(scs_verdict *self, const scs_event *event)
     group *item = &self->pending[self->pending_count++];
     *item = (group){{*finding, finding->count, finding->time_ps, event->command_number},
                     cause_depth_of(finding->rule)};
-    name_command(&item->shown, &self->recent[event->command_number % RECENT_COMMANDS].command);
+    tie_to_command(item, &self->recent[event->command_number % RECENT_COMMANDS].command);
     self->conclusion.counts[finding->severity] += finding->count;
 }
 
@@ -216,7 +219,7 @@ static void take_command(scs_verdict *self, const scs_command *command)
     size_t over = 0;
     for (size_t i = 0; i < self->pending_count; i++) {
         group item = self->pending[i];
-        name_command(&item.shown, command);
+        tie_to_command(&item, command);
         self->pending[i] = item;
         if (went_on && same_target(item.shown.first.target, command->target) &&
             item.shown.first.time_ps < command->begin_ps) {

@@ -15,6 +15,9 @@
 #define LEAST_ABSENCE_PS (250 * SCS_MS)
 #define LEAST_ABSENCE_AT_END_PS (30 * SCS_SECOND)
 
+/* A pause within the first transfer of a block is still one between blocks. */
+enum { FIRST_TRANSFER = 2 };
+
 /* The connection that holds the bus. */
 typedef struct {
     bool is_open;
@@ -165,7 +168,7 @@ static void explain_data_phase(const connection *now, scs_finding *finding)
             : now->size_was_selected
                 ? "it accepted a block size with MODE SELECT, and did not apply it"
                 : "its block size is larger than it reported");
-    } else if (now->pause_ps != 0 && now->pause_at % block != 0) {
+    } else if (now->pause_ps != 0 && now->pause_at % block > FIRST_TRANSFER) {
         BECAUSE(SCS_FAULT_NOBODY,
                 "it follows a pause of %s inside a block, after byte %" PRIu64
                 ", which a host's blind "
@@ -266,8 +269,9 @@ static void add_place(const connection *now, scs_finding *finding)
     if (now->number != 0) {
         rules_name_request(&now->request, what, sizeof what);
         text_line text = {finding->text, sizeof finding->text, strlen(finding->text)};
-        text_add(&text, "; in %s, after %" PRIu64 " byte%s", what, now->moved,
-                 text_plural(now->moved));
+        text_add(&text,
+                 strstr(finding->text, " bytes") ? "; in %s" : "; in %s, after %" PRIu64 " byte%s",
+                 what, now->moved, text_plural(now->moved));
     }
 }
 

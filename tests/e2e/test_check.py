@@ -30,6 +30,11 @@ class Verdict(support.Case):
         self.assertIn("--to is before --from",
                       scsiscope("check", trace, "--from", "2s", "--to", "1s", status=2).stderr)
 
+    def test_a_glitch_that_did_no_harm_is_not_the_cause(self):
+        scenario = "samplerate = 200MHz\n[commands]\nread fault=glitch\nread fault=bus-free at=9\n"
+        root = verdict(self.emulate(scenario, "trace.pcap"))["root"]
+        self.assertEqual(root["rule"], "unexpected-bus-free")
+
     def test_what_was_not_checked(self):
         scenario = "samplerate = {}\nwithout = {}\n[commands]\n{}\nread\n"
         poor = verdict(self.emulate(scenario.format("24MHz", "DBP RST", "read"), "poor.pcap"))
@@ -44,8 +49,9 @@ class Verdict(support.Case):
                              "test-unit-ready to=2 repeat=15\n", "trace.pcap")
         result = verdict(trace)
         counts = {group["device"]: group["count"] for group in result["groups"]}
-        self.assertEqual(counts, {1: 60 * 4, 2: 15 * 4})
-        self.assertEqual(result["warnings"], 75 * 4)
+        # Only MESSAGE OUT and COMMAND come too soon: the others wait for their data too.
+        self.assertEqual(counts, {1: 60 * 2, 2: 15 * 2})
+        self.assertEqual(result["warnings"], 75 * 2)
 
     def test_a_block_size_does_not_survive_a_reset(self):
         scenario = ("[target 0]\ntype = cd\nunit-attention = never\n[commands]\n"
@@ -75,7 +81,8 @@ class Devices(support.Case):
             self.assertIn(name, self.names(trace)[1])
 
     def test_a_tape_is_known_by_the_length_of_its_blocks(self):
-        trace = self.emulate(f"[commands]\ncdb 0a0000012c00 status=0 data={bytes(range(150)).hex() * 2}\n"
+        block = bytes(range(150)).hex() * 2
+        trace = self.emulate(f"[commands]\ncdb 0a0000012c00 status=0 data={block}\n"
                              "cdb 010000000000 status=0\n", "trace.pcap")
         self.assertEqual(self.names(trace)[1], "REWIND")
         self.assertEqual([finding["rule"] for finding in support.findings(trace)],

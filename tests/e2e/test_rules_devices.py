@@ -83,7 +83,8 @@ CASES = [
     ("capacity-mismatch", "[commands]; mode-sense; read-capacity reply=00000063 0000<0800|0200>"),
     ("capacity-mismatch", f"{CD} read-capacity; {READ_TOC}{toc('00000000', '000003<e9|e8>')}"),
     ("capacity-mismatch", f"{CD}{READ_TOC_MSF}{toc('00000200', '0000<0d|0f>19')}; read-capacity"),
-    ("capacity-mismatch", f"{CD} read-capacity; {READ_TOC}{toc('00000000', '00000<434|433>', '10')}"),
+    ("capacity-mismatch", f"{CD} read-capacity;"
+     f"{READ_TOC}{toc('00000000', '00000<434|433>', '10')}"),
     ("capacity-mismatch", f"{CD} read-capacity; <|test-unit-ready status=2>; <|{sense(6, 0x28)}>;"
      f"{READ_TOC}{toc('00000000', '00001000')}"),
     ("read-back-mismatch", f"[commands]; write lba=7 {ONES}; read lba=7 reply=<10|11>{'11' * 511}"),
@@ -127,7 +128,7 @@ HANG_CASES = [
     ("inquiry length=255 in=status hang=0", None, "some hosts need the full length"),
     (f"{SELECT_512} read reply={'00' * 2048} hang=512", "target", "did not apply it"),
     (f"read reply={'00' * 2048} hang=512", None, "as if the block size were 512"),
-    ("read blocks=2 fault=stall at=100 for=200us hang=1000", None, "pause of 200 us inside a block"),
+    ("read blocks=2 fault=stall at=100 for=200us hang=1000", None, "200 us inside a block"),
     ("read blocks=2 fault=stall at=512 for=200us hang=1000", "initiator", "silent side"),
 ]
 
@@ -166,8 +167,8 @@ class Devices(test_rules.Trips):
             "test-unit-ready status=8 repeat=20; read",
         ]:
             with self.subTest(steps=steps[:70]):
-                found = self.findings(f"samplerate=20MHz; selection-timeout=1ms; [commands]; {steps}",
-                                      True)
+                found = self.findings(
+                    f"samplerate=20MHz; selection-timeout=1ms; [commands]; {steps}", True)
                 self.assertEqual([each["text"] for each in found if each["severity"] != "note"], [])
 
 
