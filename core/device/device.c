@@ -148,7 +148,8 @@ static bool may_change_medium(const device *target, const scs_command *command,
     bool is_unclear =
         command->data_suspect || (does == SCS_DOES_WRITE && !request->info.is_block_io);
     return missed_sense || is_unclear || is_vendors || does == SCS_DOES_UNKNOWN ||
-           does == SCS_DOES_ERASE || scs_request_field(request, "loej") ||
+           does == SCS_DOES_ERASE ||
+           (does == SCS_DOES_START_STOP && scs_request_field(request, "loej")) ||
            (does == SCS_DOES_OTHER && command->data_out.length > 0);
 }
 

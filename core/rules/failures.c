@@ -248,7 +248,7 @@ static void judge_giving_up(const rule_context *with, story *told, const char *d
         TEXT_SET(finding.cause,
                  "if the host stopped here, it needs this command; else it only probed");
     }
-    text_add(&text, told->tries > 1 ? " %u times" : "", told->tries);
+    text_add(&text, "%s", told->tries > 1 ? FORMATTED(" %u times", told->tries) : "");
     text_add(&text, " with %s", told->why);
     failure_report(with, &(failure){.number = told->number}, &finding, "GOOD", told->why);
 }

@@ -34,7 +34,7 @@ typedef struct {
 
     uint64_t number; /* of its command; or 0 */
     uint8_t cdb[32];
-    scs_request request;
+    scs_request request; /* its row is looked up only in a hang */
     size_t cdb_taken;
     uint32_t block_size;
     bool size_was_selected;
@@ -92,8 +92,7 @@ static void take_phase(watch *self, const scs_event *event)
     now->cdb_taken += record->phase == SCS_PHASE_COMMAND ? now->length : 0;
     if (record->phase == SCS_PHASE_COMMAND && now->number == 0 && record->length > 0) {
         size_t length = lesser(record->length, sizeof now->cdb);
-        now->request =
-            scs_request_read(memcpy(now->cdb, record->bytes, length), length, SCS_UNKNOWN, NULL);
+        now->request = (scs_request){memcpy(now->cdb, record->bytes, length), length, SCS_UNKNOWN};
     }
     if (target && scs_phase_is_transfer(record->phase)) {
         self->left_ps[event->target] = event->end_ps;
@@ -105,13 +104,19 @@ static void follow_command(const rule_context *with, connection *now, const scs_
     if (now->number != command->number) {
         size_t length = lesser(command->cdb_length, sizeof now->cdb);
         now->number = command->number;
-        now->request = scs_request_read(memcpy(now->cdb, command->cdb, length), length,
-                                        command->device_type, command->profile);
+        now->request = (scs_request){memcpy(now->cdb, command->cdb, length), length,
+                                     command->device_type, command->profile};
         now->block_size = command->block_size;
         now->size_was_selected = with->target && is_kept_lun(command->lun) &&
                                  with->target->state.media[command->lun].source == SIZE_SELECTED;
         now->moved = 0;
     }
+}
+
+static void look_up_command(connection *now)
+{
+    now->request = scs_request_read(now->cdb, now->request.length, now->request.device_type,
+                                    now->request.profile);
 }
 
 /* 0 if that is not known. */
@@ -278,6 +283,7 @@ static void add_place(const connection *now, scs_finding *finding)
 static void explain(const rule_context *with, scs_finding *finding)
 {
     connection *now = &((watch *)with->state)->now;
+    look_up_command(now);
     if (finding->rule == SCS_RULE_BUS_RESET && now->is_open && now->number != 0) {
         char what[64];
         rules_name_request(&now->request, what, sizeof what);
@@ -311,6 +317,7 @@ static void judge_reset(const rule_context *with, connection *now, const scs_com
     if (silence_ps < LEAST_SILENCE_PS) {
         return;
     }
+    look_up_command(now);
     scs_finding finding = rules_finding(with, SCS_RULE_HOST_GAVE_UP, SCS_FAULT_NOBODY);
     finding.time_ps = command->end_ps;
     TEXT_SET(finding.text, "the host reset the bus in mid-command, %s after the last transfer",
