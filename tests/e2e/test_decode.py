@@ -118,7 +118,8 @@ class Check(Case):
     def test_repeats_are_grouped(self):
         trace = self.emulate("[commands]\nread fault=parity repeat=30\n")
         output = scsiscope("check", trace, "--json", status=1).stdout
-        groups = [json.loads(line) for line in output.splitlines()]
+        *groups, verdict = [json.loads(line) for line in output.splitlines()]
+        self.assertEqual((verdict["type"], verdict["errors"]), ("verdict", 30))
         self.assertEqual([(group["rule"], group["count"]) for group in groups], [("parity", 30)])
         self.assertIn("20 more of parity not shown", scsiscope("decode", trace).stdout)
 

@@ -53,6 +53,13 @@ class Extract(Case):
                 self.extract(self.trace(f"read lba=4\ncdb {cdb} data={'cd' * BLOCK} status=0"))
                 self.assertEqual(self.image.read_bytes()[4 * BLOCK:], b"\xcd" * BLOCK)
 
+    def test_a_misread_address_does_not_size_the_image(self):
+        trace = self.trace("read lba=1\nread lba=2 fault=parity in=command at=2 line=DB5 status=0 "
+                           f"reply={'ab' * BLOCK}", top="mode = fast-10\ncheck-parity = no")
+        summary, known = self.extract(trace)
+        self.assertEqual((known, self.image.stat().st_size), ([(1, 1)], 2 * BLOCK))
+        self.assertIn("1 transfer had doubtful bytes", summary)
+
     def test_the_block_size_follows_from_a_transfer_and_the_file_is_sparse(self):
         summary, known = self.extract(self.trace("read lba=300000 blocks=2",
                                                  "type = cd\nblocks = 333000"))
@@ -71,7 +78,7 @@ class Extract(Case):
         self.assertEqual(self.image.read_bytes(),
                          self.blocks(0) + bytes(2 * BLOCK) + self.blocks(3))
         self.assertIn("2 transfers did not end with GOOD (first command 2)", summary)
-        self.assertIn("1 transfer had a parity or CRC error (command 4)", summary)
+        self.assertIn("1 transfer had doubtful bytes, as decode shows (command 4)", summary)
         self.assertIn("1 transfer did not move the CDB's count", summary)
 
     def test_changes_that_no_write_shows_are_told(self):
@@ -109,7 +116,7 @@ class Extract(Case):
         trace = self.trace("read lba=40 blocks=1")
         for arguments, cause in (((), "-w FILE"), (("-w", trace), "is not replaced"),
                                  (("-w", "-"), "regular file"),
-                                 (("-w", self.image, "--list", trace), "a file of its own"),
+                                 (("-w", self.image, "--list", trace), "not replaced with a list"),
                                  (("-w", self.image, "--block-size", 0), "1 to 65536"),
                                  (("-w", self.image, "--block-size", 2048), "no block is known")):
             self.assertIn(cause, self.refused(trace, *arguments))

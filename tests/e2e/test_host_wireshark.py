@@ -86,6 +86,30 @@ class Case(wireshark_support.Case):
 
 
 class Commands(Case):
+    def test_rows_lead_with_the_command_and_a_failure_gets_its_reason(self):
+        path = ordinary_traffic().save(self.folder / "bus.pcap")
+        rows = self.tool("tshark", "-2", "-r", path, "-Y", "pscsi.status || pscsi.data || "
+                         "pscsi.ending", "-T", "fields", "-e", "pscsi.failed", "-e", "_ws.col.Info")
+        for row, pattern in zip(wireshark_support.as_digits(rows.stdout).splitlines(), (
+                r"1\tTEST UNIT READY: STATUS: CHECK CONDITION",
+                r"1\tTEST UNIT READY, CHECK CONDITION, UNIT ATTENTION: .*29h/00h.*; MESSAGE IN: .*",
+                r"\tREQUEST SENSE: DATA IN: 18 bytes.*",
+                r"\tREQUEST SENSE: STATUS: GOOD",
+                r"\tREQUEST SENSE, 18 bytes in, GOOD.*; MESSAGE IN: TASK COMPLETE")):
+            self.assertRegex(row, f"^{pattern}$")
+        links = self.tool("tshark", "-r", path, "-Y", "pscsi.explains_frame", "-T", "fields",
+                          "-e", "pscsi.reason").stdout
+        self.assertRegex(links, r"^UNIT ATTENTION: [^\n]*\n$")
+
+    def test_a_preference_says_what_a_device_is(self):
+        bus = Bus()
+        bus.command("1b0000000000")
+        path = bus.save(self.folder / "bus.pcap")
+        for devices, name in ("", "START STOP UNIT"), ("0=scanner", "SCAN"):
+            self.assertEqual(self.tool("tshark", "-r", path, "-o", f"pscsi.devices:{devices}", "-Y",
+                                       "pscsi.cdb", "-T", "fields", "-e", "pscsi.name").stdout,
+                             name + "\n")
+
     def test_fixed_fields_and_links(self):
         bus, frames = disconnecting_read()
         path = self.save(bus)

@@ -9,16 +9,17 @@ import test_host_wireshark as made
 import wireshark_support
 from wireshark_support import FRAMING, TROUBLE, read_pcap, shown, write_pcap
 
-LATER_LINKS = re.compile(r"pscsi\.(cdb|data|status|end)_frame|scsi\.response_frame|iscsi\..*")
+LATER_LINKS = re.compile(r"pscsi\.(cdb|data|status|end|sense)_frame|scsi\.response_frame|iscsi\..*")
 CONTAINERS = ("", "pscsi.record", "pscsi.iu", "pscsi.group")
 
 
 def outline(packet):
     """A frame's SCSI fields, without its links to later frames."""
     number = int(shown(packet, "frame.number")[0])
+    told_later = ("pscsi.reason",) if shown(packet, "pscsi.sense_frame") else ()
     return [(field.get("name"), field.get("showname"), field.get("value"), field.get("show"))
             for protocol in packet if protocol.get("name") in ("pscsi", "scsi")
-            for field in protocol.iter("field")
+            for field in protocol.iter("field") if field.get("name") not in told_later
             if not (LATER_LINKS.fullmatch(field.get("name")) and int(field.get("show")) > number)]
 
 

@@ -33,6 +33,24 @@ class Stats(Case):
         self.assertEqual([(row["opcode"], row["name"], row["commands"]) for row in rows],
                          [(0x12, "INQUIRY", 1), (0x7f, "READ(32)", 2), (0x7f, "WRITE(32)", 1)])
 
+    def test_suspect_commands_are_counted_and_named_as_such(self):
+        trace = self.emulate("check-parity = no\n[commands]\nread\nread fault=parity at=3\n")
+        totals = stats(trace)
+        self.assertEqual([totals["suspect"], totals["targets"][0]["opcodes"][0]["suspect"]], [1, 1])
+        self.assertIn("include 1 suspect command", scsiscope("stats", trace).stdout)
+
+    def test_timing_is_given_beside_its_limit(self):
+        trace = self.emulate("mode = fast-10\nsamplerate = 500 MHz\n[target 0]\nsetup-time = 8 ns\n"
+                             "[commands]\nread blocks=4\n")
+        rows = {each["measure"]: each for each in stats(trace)["timing"]
+                if (each["role"], each["clocking"]) == ("target", "synchronous")}
+        self.assertEqual([rows["set-up"][key] for key in ("worst_ps", "limit_ps", "too_short")],
+                         [8000, 15000, True])
+        self.assertEqual((rows["period"]["worst_ps"], rows["period"]["too_short"]), (100000, False))
+        self.assertLess(rows["period"]["uncertainty_ps"], 100)
+        self.assertRegex(scsiscope("stats", trace).stdout,
+                         r"target 0 +synchronous +set-up +8 ns +2 ns +15 ns .* too short\n")
+
     def test_a_finding_names_its_culprit_as_decode_does(self):
         found = {each["rule"]: each for each in stats(SAMPLES / "faults.sr")["findings"]}
         self.assertEqual([found["burst-size-exceeded"][key] for key in ("at_fault", "fault")],
