@@ -4,6 +4,7 @@
 Run it through scripts/benchmark. The programs of a ratio take turns; each one's best time counts.
 """
 import argparse
+import json
 import os
 import pathlib
 import re
@@ -15,9 +16,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 HERE = pathlib.Path(__file__).resolve().parent
-KERNELS = pathlib.Path(os.environ["SCSISCOPE_BUILD"]) / "tests" / "bench_kernels"
+TOOLS = pathlib.Path(os.environ["SCSISCOPE_BUILD"]) / "tests"
+KERNELS = TOOLS / "bench_kernels"
 PARALLEL = "parallel:clk=REQ:" + ":".join(f"d{bit}=DB{bit}" for bit in range(8))
-STACK = "scsi_bus,scsi_link,scsi_command"
+STACK = "scsi_bus{},scsi_link,scsi_command"
 
 Command = Sequence[object]
 
@@ -60,9 +62,10 @@ def ms(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms"
 
 
-def emulate(folder: pathlib.Path, name: str, ending: str = ".sr", times: int = 1) -> pathlib.Path:
-    scenario = folder / f"{name}-{times}.scenario"
-    scenario.write_text(re.sub(r"repeat=(\d+)", lambda found: f"repeat={int(found[1]) * times}",
+def emulate(folder: pathlib.Path, name: str, ending: str = ".sr", times: float = 1) -> pathlib.Path:
+    scenario = folder / f"{name}-{round(times * 100)}.scenario"
+    scenario.write_text(re.sub(r"repeat=(\d+)",
+                               lambda found: f"repeat={round(int(found[1]) * times)}",
                                (HERE / f"{name}.scenario").read_text()))
     trace = scenario.with_suffix(ending)
     output_of("scsiscope", "emulate", scenario, "-w", trace)
@@ -78,17 +81,42 @@ def against_inflating(name: str, trace: pathlib.Path) -> None:
     ours, *theirs = race(21, decode(trace),
                          *([KERNELS, "inflate", library, trace] for library in libraries))
     best, library = min(zip(theirs, libraries))
-    row(f"`decode` / only inflating, {name}", ours.wall / best.wall,
-        f"{ms(ours.wall)} ({ms(ours.cpu)} of CPU) / {ms(best.wall)} ({library})")
+    row(f"`decode` / only inflating, {name}, in CPU time", ours.cpu / best.cpu,
+        f"{ms(ours.cpu)} / {ms(best.cpu)} ({library}); on the clock {ms(ours.wall)}")
 
 
 def against_sigrok(dense: pathlib.Path) -> None:
-    stock, stack, ours = race(3, ["sigrok-cli", "-i", dense, "-P", PARALLEL],
-                              ["sigrok-cli", "-i", dense, "-P", STACK], decode(dense))
+    stock, ours, bulk, public = race(
+        2, ["sigrok-cli", "-i", dense, "-P", PARALLEL], decode(dense),
+        *(["sigrok-cli", "-i", dense, "-P", STACK.format(each)] for each in ("", ":reading=wait")))
+    ours = min(ours, *race(9, decode(dense)))
     row("sigrok's `parallel` / `decode`, dense", stock.wall / ours.wall,
         f"{ms(stock.wall)} / {ms(ours.wall)}")
-    row("our three sigrok decoders / `parallel`, dense", stack.wall / stock.wall,
-        f"{ms(stack.wall)} / {ms(stock.wall)}")
+    for how, stack in ("", bulk), (", through the public API", public):
+        row(f"our three sigrok decoders / `parallel`, dense{how}", stack.wall / stock.wall,
+            f"{ms(stack.wall)} / {ms(stock.wall)}")
+
+
+def other_formats(folder: pathlib.Path) -> None:
+    session, dump = (emulate(folder, "dense", ending, 0.25) for ending in (".sr", ".vcd"))
+    saleae = session.with_suffix(".sal")
+    subprocess.run([sys.executable, HERE.parent / "tools" / "write_sal.py", saleae], check=True,
+                   text=True, input=output_of(TOOLS / "dump_changes", session))
+    base, *timings = race(7, *map(decode, (session, dump, saleae)))
+    for trace, timing in zip((dump, saleae), timings):
+        row(f"`decode` of a {trace.suffix} / of the same .sr", timing.wall / base.wall,
+            f"{ms(timing.wall)} for {trace.stat().st_size / 1e6:.1f} MB / {ms(base.wall)}")
+
+
+def in_the_browser(sparse: pathlib.Path, many: pathlib.Path) -> None:
+    shown, panned = (json.loads(output_of("node", HERE.parents[1] / "viewer/tests/measure.js", each))
+                     for each in (sparse, many))
+    native, = race(5, decode(sparse))
+    row("the viewer's first picture / `decode`, sparse", shown["shown_s"] / native.wall,
+        f"{ms(shown['shown_s'])} / {ms(native.wall)}")
+    frames = panned["frame_ms"]
+    row("the viewer's median frame / one at 60 Hz", frames["median"] * 60 / 1000,
+        f"panning {panned['commands']} commands; the worst took {frames['worst']:.0f} ms")
 
 
 def against_memcpy() -> None:
@@ -124,20 +152,32 @@ def against_iscsi(ours: pathlib.Path) -> None:
             f"{each[0] * 1e6:.1f} / {each[1] * 1e6:.1f} us, of {counts[0]} / {counts[1]} packets")
 
 
-def peak_megabytes(trace: pathlib.Path) -> float:
+def peak_megabytes(*command: object) -> float:
     """Through time(1): a child's own figure would start from this process's size."""
-    report = subprocess.run(words(["time", "-f", "%M", *decode(trace)]), check=True, text=True,
-                            capture_output=True).stderr
+    report = subprocess.run(words(["time", "-f", "%M", *command]), check=True, text=True,
+                            stdout=subprocess.DEVNULL, stderr=subprocess.PIPE).stderr
     return int(report.split()[-1]) * 1024 / 1e6
 
 
-def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Path) -> None:
+def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Path,
+                 many: pathlib.Path) -> None:
     small, large = race(7, decode(dense), decode(tenfold))
     row("`decode`, ten times the size / dense", large.wall / small.wall,
         f"{ms(large.wall)} / {ms(small.wall)}")
-    for name, trace in ("ten times the size", tenfold), ("sparse", sparse):
-        peak = peak_megabytes(trace)
+    commands: dict[str, Command] = {
+        "`decode`, ten times dense": decode(tenfold),
+        "`decode`, sparse": decode(sparse),
+        "`capture` to a .sr, ten times dense": [
+            "scsiscope", "capture", "-d", f"emulator:scenario={tenfold.with_suffix('.scenario')}",
+            "-W", tenfold.with_name("captured.sr")],
+        "`stats`, 200,000 commands": ["scsiscope", "stats", many],
+        "`diff`, 200,000 commands": ["scsiscope", "diff", many, many]}
+    for name, command in commands.items():
+        peak = peak_megabytes(*command)
         row(f"peak memory / 64 MB, {name}", peak / 64, f"{peak:.0f} MB")
+    bare, ours = (peak_megabytes("tshark", "-r", many, *flags) for flags in (["-c", "1"], []))
+    row("tshark's growth / the pcap's size, 200,000 commands",
+        (ours - bare) * 1e6 / many.stat().st_size, f"from {bare:.0f} to {ours:.0f} MB")
 
 
 def main() -> None:
@@ -155,12 +195,15 @@ def main() -> None:
         against_sigrok(dense)
         for name, trace in ("dense", dense), ("packetized", packetized), ("sparse", sparse):
             against_inflating(name, trace)
+        other_formats(folder)
+        in_the_browser(sparse, emulate(folder, "many-commands", times=5))
         against_memcpy()
         against_the_bus("Fast-20 wide at 200 MHz", dense)
         against_the_bus("Ultra160 at 500 MHz", packetized)
         against_the_bus("Ultra320 at 1 GHz", emulate(folder, "ultra320"))
         against_iscsi(emulate(folder, "many-commands", ".pcap"))
-        at_ten_times(dense, emulate(folder, "dense", times=10), sparse)
+        at_ten_times(dense, emulate(folder, "dense", times=10), sparse,
+                     emulate(folder, "many-commands", ".pcap", 10))
 
 
 if __name__ == "__main__":
