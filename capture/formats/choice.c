@@ -9,6 +9,7 @@
 #define ESSENTIAL_LINES (SCS_BIT(SCS_ACK + 1) - SCS_BIT(SCS_IO) + SCS_BIT(SCS_BSY))
 #define LEAST_BUS 3 /* of the essential lines: a DMA engine has req, ack and busy */
 #define NEARLY_WHOLE 5
+#define MOST_RESETS 256 /* that are looked into: each takes a pass over all signals */
 
 /* Signals are kept for the choice up to a limit for each kind. */
 typedef enum { MAPPED, LINE, DATA, SINGLE, VECTOR, KINDS } kind;
@@ -37,7 +38,7 @@ struct choice {
     size_t count, room;
     size_t of_kind[KINDS];
     uint64_t bits; /* of all that were offered */
-    unsigned chosen;
+    unsigned chosen, resets_judged;
 };
 
 /* The signals of a scope that are named like lines, after the same prefix. */
@@ -271,10 +272,13 @@ static void choose(choice *self, signal *one, bool may_cut)
 }
 
 /* The design's own reset also goes to parts that have nothing of the bus, and RST does not. */
-static bool resets_the_design(const choice *self, const signal *one)
+static bool resets_the_design(choice *self, const signal *one)
 {
     if (one->line != SCS_RST || span_after(span_of(one->name), "scsi").start) {
         return false;
+    }
+    if (++self->resets_judged > MOST_RESETS) {
+        return true;
     }
     for (group other = {.end = self->signals}; other.end < self->signals + self->count;) {
         other = group_at(self, other.end);
@@ -440,9 +444,9 @@ bool choice_settle(choice *self, signal_bit *bits)
         int length = in_bus ? (int)in_bus->scope_length : 0;
         reader_note(self->in,
                     "%u of the file's %" PRIu64
-                    " signals are read, first the bus's%s%.*s; --map can name any other",
-                    self->chosen, signals, length ? " in " : "", length,
-                    in_bus ? in_bus->path : "");
+                    " signals are read%s%s%.*s; --map can name any other",
+                    self->chosen, signals, in_bus ? ", first the bus's" : "", length ? " in " : "",
+                    length, in_bus ? in_bus->path : "");
     }
     return signals > self->chosen;
 }

@@ -121,13 +121,51 @@ static void name_lines(const scs_receiver *receiver, const source_info *info, co
     }
 }
 
-static bool copy(cutter *walk, waveform_writer *out, excerpt_result *result, const char *name,
-                 problem *why)
+/*
+ * A viewer shows only the first dozen channels, so a part has the control lines first. Sets
+ * `places` to the new number of each channel.
+ */
+static void put_control_first(const scs_wiring *wiring, size_t count, const char **names,
+                              uint8_t *places)
+{
+    const char *old[SCS_MAX_CHANNELS];
+    memcpy(old, names, sizeof old);
+    uint8_t next = 0;
+    for (int line = SCS_BSY; line < SCS_LINE_COUNT; line++) {
+        if (wiring->lines >> line & 1) {
+            places[wiring->channel[line]] = next++;
+        }
+    }
+    uint64_t control = scs_wiring_channels(wiring, wiring->lines & SCS_CONTROL_LINES);
+    for (size_t channel = 0; channel < count; channel++) {
+        places[channel] = control >> channel & 1 ? places[channel] : next++;
+        names[places[channel]] = old[channel];
+    }
+}
+
+static bool write_moved(waveform_writer *out, const scs_change *changes, size_t count,
+                        const uint8_t *places, problem *why)
+{
+    bool sound = true;
+    for (size_t i = 0; i < count && sound; i++) {
+        scs_change moved = {changes[i].time_ps};
+        for (uint64_t rest = changes[i].levels; rest; rest &= rest - 1) {
+            moved.levels |= SCS_BIT(places[__builtin_ctzll(rest)]);
+        }
+        sound = waveform_writer_write(out, &moved, 1, why);
+    }
+    return sound;
+}
+
+/* `places` is NULL if the channels stay where they are. */
+static bool copy(cutter *walk, waveform_writer *out, const uint8_t *places, excerpt_result *result,
+                 const char *name, problem *why)
 {
     const scs_change *changes;
     bool sound = true;
     for (size_t count; sound && (count = cut(walk, &changes)) != 0;) {
-        sound = waveform_writer_write(out, changes, count, why);
+        sound = places ? write_moved(out, changes, count, places, why)
+                       : waveform_writer_write(out, changes, count, why);
     }
     uint64_t end_ps = walk->is_past ? walk->until_ps : source_end_ps(walk->input);
     result->from_ps = walk->from_ps;
@@ -159,8 +197,15 @@ bool excerpt_write(const excerpt *part, const char *output, excerpt_result *resu
     const char *names[SCS_MAX_CHANNELS];
     char spares[SCS_MAX_CHANNELS][24];
     memcpy(names, info->channel_names, sizeof names);
-    if (scs_receiver_wiring(part->receiver)) {
+    const scs_wiring *wiring = scs_receiver_wiring(part->receiver);
+    if (wiring) {
         name_lines(part->receiver, info, names, spares);
+    }
+    uint8_t places[SCS_MAX_CHANNELS];
+    memset(places, SCS_MAX_CHANNELS - 1, sizeof places); /* for bits that are no channel */
+    bool moves = wiring && (part->from_ps || part->until_ps != UINT64_MAX);
+    if (moves) {
+        put_control_first(wiring, info->channel_count, names, places);
     }
     uint64_t rate = info->sample_rate ? info->sample_rate : SCS_SECOND / step_ps;
     walk.from_ps = timebase_time(timebase_of(rate), timebase_nearest_sample(rate, part->from_ps));
@@ -169,7 +214,7 @@ bool excerpt_write(const excerpt *part, const char *output, excerpt_result *resu
                                   : info->has_exact_times ? RATE_OF_SIMULATION
                                                           : RATE_UNKNOWN};
     waveform_writer *out = waveform_writer_create(output, &channels, why);
-    bool done = out && copy(&walk, out, result, bytes_name(part->path), why);
+    bool done = out && copy(&walk, out, moves ? places : NULL, result, bytes_name(part->path), why);
     source_close(walk.input);
     return done;
 }

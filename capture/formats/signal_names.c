@@ -53,7 +53,15 @@ static span take_word(span *text)
     return word;
 }
 
-static bool is_among(span word, span list)
+static bool is_among(span word, const char *const *list)
+{
+    while (*list && ((*word.start | 0x20) != **list || !span_is(word, *list))) {
+        list++;
+    }
+    return *list != NULL;
+}
+
+static bool is_within(span word, span list)
 {
     for (span other; span_length(other = take_word(&list));) {
         if (span_length(other) == span_length(word) &&
@@ -66,12 +74,15 @@ static bool is_among(span word, span list)
 
 unsigned signal_data_distance(span name, span prefix)
 {
-    const span data_words = span_of(
-        "d db dat data bus databus dbus di do din dout dbi dbo dbin dbout datain "
-        "dataout idata odata rdata wdata rddata wrdata readdata writedata txdata rxdata ndb");
-    const span plain_words =
-        span_of("i o in out n r w rd wr read write tx rx to from host init initiator "
-                "target tgt dev device disk scsi sasi ibuf obuf iobuf");
+    static const char *const data_words[] = {
+        "d",         "db",     "dat",    "data",  "bus",   "databus", "dbus",   "di",
+        "do",        "din",    "dout",   "dbi",   "dbo",   "dbin",    "dbout",  "datain",
+        "dataout",   "idata",  "odata",  "rdata", "wdata", "rddata",  "wrdata", "readdata",
+        "writedata", "txdata", "rxdata", "ndb",   NULL};
+    static const char *const plain_words[] = {
+        "i",     "o",      "in",   "out",  "n",    "r",    "w",    "rd",        "wr",     "read",
+        "write", "tx",     "rx",   "to",   "from", "host", "init", "initiator", "target", "tgt",
+        "dev",   "device", "disk", "scsi", "sasi", "ibuf", "obuf", "iobuf",     NULL};
     const char *slash = memrchr(name.start, '/', span_length(name));
     name.start = slash ? slash + 1 : name.start;
     bool is_data = false;
@@ -80,7 +91,7 @@ unsigned signal_data_distance(span name, span prefix)
         if (is_among(word, data_words)) {
             is_data = true;
         } else {
-            others += !is_among(word, plain_words) && !is_among(word, prefix);
+            others += !is_among(word, plain_words) && !is_within(word, prefix);
         }
     }
     return !is_data                      ? SIGNAL_UNLIKE_DATA

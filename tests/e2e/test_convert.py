@@ -66,6 +66,7 @@ class Convert(reading.Case):
         for key in "cdb", "status", "data_in", "duration_ns":
             self.assertEqual(found[key], wanted[key])
         self.assertEqual(found["time_ns"], 1000)
+        self.assertEqual(self.read(piece).names[:2], ["BSY", "SEL"])
 
     def test_a_finding_is_in_the_middle(self):
         findings = support.findings(FAULTS)
