@@ -36,9 +36,8 @@ void outfile_note_input(const char *path)
 
 static bool spares_inputs(const char *path, problem *why)
 {
-    const char *file = strcmp(path, "-") == 0 ? "/dev/stdout" : path;
     for (size_t at = 0; at < inputs.length; at += strlen(inputs.paths + at) + 1) {
-        if (os_same_file(file, inputs.paths + at)) {
+        if (os_same_file(path, inputs.paths + at)) {
             return problem_set(
                 why, "%s: the output would replace the input %s; name another file", path,
                 strcmp(inputs.paths + at, "-") == 0 ? "on standard input" : inputs.paths + at);
@@ -205,9 +204,4 @@ void outfile_abandon(outfile *file)
     free(file->temporary);
     free(file->path);
     free(file);
-}
-
-bool outfile_is_same(const char *path, const char *other)
-{
-    return strcmp(other, "-") != 0 && os_same_file(path, other);
 }

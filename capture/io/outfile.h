@@ -31,7 +31,4 @@ void outfile_protect_inputs(void);
 /* bytes_open() calls it. Whoever opens an input in another way must too. */
 void outfile_note_input(const char *path);
 
-/* Whether both paths name one existing file. */
-bool outfile_is_same(const char *path, const char *other);
-
 #endif

@@ -20,7 +20,7 @@ WRITERS = {
     ".map": [["probe", TRACE, "-w"]],
     ".pvs": [["sigrok", TRACE, "--pulseview"]],
     ".html": [["stats", TRACE, "--html"]],
-    ".img": [["extract", TRACE, "-w"], ["extract", TRACE, "--command", "2", "-w"]],
+    ".img": [["extract", TRACE, "--target", "0", "-w"], ["extract", TRACE, "--command", "1", "-w"]],
 }
 
 
