@@ -86,6 +86,7 @@ static bool names_a_strobe(span field)
 static bool take_vivado_column(csv_layout *layout, size_t index, span name, span radix)
 {
     csv_column *column = &layout->columns[index];
+    radix.start += span_starts(radix, "Radix - ") ? strlen("Radix - ") : 0;
     if (span_is(name, "Sample in Window")) {
         column->role = COLUMN_WINDOW;
         layout->column_count = index + 1;
@@ -95,13 +96,25 @@ static bool take_vivado_column(csv_layout *layout, size_t index, span name, span
            (column->is_signed || csv_survey_words(&layout->parts, index).has_numbers);
 }
 
+static span radix_row(span preamble)
+{
+    while (preamble.start < preamble.end) {
+        span line = span_cut(&preamble, '\n');
+        if (span_after(line, "Radix -").start) {
+            return line;
+        }
+    }
+    return span_of("");
+}
+
 static bool offer_columns(reader *in, csv_layout *layout, const csv_heading *headings,
                           choice *signals)
 {
-    bool is_vivado = span_is(headings[0].name, "Sample in Buffer");
-    span radixes = csv_stated(layout->parts.preamble, "Radix");
+    bool is_vivado = false;
+    span radixes = radix_row(layout->parts.preamble);
     bool has_strobes = false;
     for (size_t i = 0; i < layout->field_count; i++) {
+        is_vivado |= span_starts(headings[i].name, "Sample in ");
         has_strobes |= names_a_strobe(headings[i].name);
     }
     for (size_t i = 0; i < layout->field_count; i++) {

@@ -60,12 +60,6 @@ bool csv_is_comment(span line)
     return is_marked;
 }
 
-span csv_stated(span preamble, const char *label)
-{
-    span rest = span_after(preamble, label);
-    return rest.start ? span_cut(&rest, '\n') : span_of("");
-}
-
 csv_level csv_parse_level(span field)
 {
     static const struct {

@@ -11,9 +11,6 @@ span csv_take_field(span *row, char separator);
 bool csv_is_blank(span line);
 bool csv_is_comment(span line);
 
-/* The rest of the line that has `label`; empty if there is none. */
-span csv_stated(span preamble, const char *label);
-
 typedef enum { CSV_LOW, CSV_HIGH, CSV_NO_DATA, CSV_NOT_A_LEVEL } csv_level;
 
 csv_level csv_parse_level(span field);

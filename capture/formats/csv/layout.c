@@ -38,6 +38,13 @@ static void survey_field(column *seen, span field)
     seen->others += !is_level;
 }
 
+/* The rest of the line that has `label`; empty if there is none. */
+static span stated(span preamble, const char *label)
+{
+    span rest = span_after(preamble, label);
+    return rest.start ? span_cut(&rest, '\n') : span_of("");
+}
+
 static bool survey_rows(survey *self)
 {
     const csv_parts *parts = &self->layout->parts;
@@ -75,7 +82,7 @@ static void name_columns(survey *self)
         }
     }
     /* sigrok labels columns with their units, and lists the channels in a comment. */
-    span list = csv_stated(parts->preamble, "Channels (");
+    span list = stated(parts->preamble, "Channels (");
     uint64_t listed = 0;
     decimal_take_count(&list, &listed);
     span_cut(&list, ':');
@@ -152,7 +159,7 @@ static uint64_t stated_rate(span preamble)
 {
     static const char *const labels[] = {"samplerate", "sample rate", "sample_rate"};
     for (size_t i = 0; i < sizeof labels / sizeof labels[0]; i++) {
-        span value = csv_stated(preamble, labels[i]);
+        span value = stated(preamble, labels[i]);
         while (value.start < value.end && *value.start && strchr(":=,;\t \"", *value.start)) {
             value.start++;
         }
