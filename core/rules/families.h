@@ -12,4 +12,5 @@ FAMILY(addresses)
 FAMILY(selections)
 FAMILY(hangs)
 FAMILY(failures)
+FAMILY(parity_mismatch)
 #include "rules/proposal_families.h"

@@ -105,8 +105,10 @@ static void observe(const rule_context *with)
     const scs_record *record = event->phase->record;
     self->any_answer |=
         scs_phase_is_transfer(record->phase) || (record->flags & SCS_RECORD_ANSWERED);
+    /* A bus on which nobody answers may have too little traffic to make its wiring sure. */
+    scs_doubt doubt = scs_record_doubt(record);
     if (record->phase == SCS_PHASE_SELECTION && is_id(record->target) &&
-        !(record->flags & SCS_RECORD_CUT) && !scs_record_doubt(record)) {
+        !(record->flags & SCS_RECORD_CUT) && (!doubt || doubt == SCS_DOUBT_WIRING)) {
         take_selection(with, record);
     }
 }

@@ -154,6 +154,15 @@ class Devices(test_rules.Trips):
         found = self.findings(f"mode=fast-10; {HANGS} read-capacity; read hang=100", True)
         self.assertEqual([each["at_fault"] for each in found if each["severity"] != "note"], [None])
 
+    def test_a_side_that_checks_parity_is_not_blamed_for_the_other_sending_none(self):
+        for devices, sender in [("[initiator 7]; send-parity=no; [target 0]", "host"),
+                                ("mode=scsi-1; [initiator 7]; send-parity=no; [target 0]", "host"),
+                                ("[initiator 7]; [target 0]; send-parity=no", "target")]:
+            found = self.findings(f"{devices}; [commands]; inquiry; read; read", True)
+            alarms = [each for each in found if each["severity"] != "note"]
+            self.assertEqual({each["at_fault"] for each in alarms}, {None})
+            self.assertIn(f"the {sender} sends no parity", alarms[0]["cause"])
+
     def test_a_healthy_bus_stays_quiet(self):
         scan = "".join(f"inquiry to={n};" for n in range(1, 7))
         for steps in [
