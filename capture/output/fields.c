@@ -5,7 +5,8 @@
 static void text_field(void *context, const scs_field_value *value)
 {
     const fields_text *state = context;
-    if (value->field->kind == SCS_FIELD_RESERVED && value->value == 0) {
+    if (value->value == 0 && (value->field->kind == SCS_FIELD_RESERVED ||
+                              (state->is_brief && value->field->bits == 1))) {
         return;
     }
     char text[1024];

@@ -12,6 +12,7 @@
 typedef struct {
     FILE *out;
     int indent;
+    bool is_brief; /* flags that are clear are left out too */
 } fields_text;
 
 /* A line for each field and group. Reserved fields that are zero are left out. */

@@ -59,6 +59,7 @@ static void print_details(const printer *self, const scs_event *event)
 {
     fields_text state;
     scs_visitor visitor = fields_text_begin(&state, self->out, TEXT_COLUMN + 4);
+    state.is_brief = self->options.verbosity < 2;
     if (event->type == SCS_EVENT_MESSAGE && event->message->length > 1) {
         scs_message_walk(event->message, &visitor);
     } else if (event->type == SCS_EVENT_IU) {

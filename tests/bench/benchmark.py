@@ -168,7 +168,7 @@ def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Pat
         "`decode`, ten times dense": decode(tenfold),
         "`decode`, sparse": decode(sparse),
         "`capture` to a .sr, ten times dense": [
-            "scsiscope", "capture", "-d", f"emulator:scenario={tenfold.with_suffix('.scenario')}",
+            "scsiscope", "capture", "--scenario", tenfold.with_suffix(".scenario"),
             "-W", tenfold.with_name("captured.sr")],
         "`stats`, 200,000 commands": ["scsiscope", "stats", many],
         "`diff`, 200,000 commands": ["scsiscope", "diff", many, many]}
