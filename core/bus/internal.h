@@ -281,6 +281,7 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
 /* Returns whether the edge stands for a transfer. */
 bool sync_edge(scs_bus *bus, strobe *line, uint64_t time_ps, bool asserted);
 void paced_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before);
+void paced_end(scs_bus *bus);
 void paced_prepare(scs_bus *bus, const view *changes);
 /* skim.c: takes the lines at each transfer, then the change that gives the state anew. */
 void skim_transfers(scs_bus *bus, const scs_change *changes, size_t count);

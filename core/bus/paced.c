@@ -209,3 +209,15 @@ void paced_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
         read_cell(bus, ahead, clock->count, asserted);
     }
 }
+
+void paced_end(scs_bus *bus)
+{
+    lane *first = bus->lanes;
+    const strobe *clock = clock_of(&bus->transfer, first);
+    unsigned lead = bus->transfer.paced.lead;
+    /* The last edges have no cell that far ahead of them. */
+    while (lead > 0 && clock->count >= lead && first->count > 0 &&
+           first->times_ps[first->count - 1] >= clock->ring[(clock->count - lead) % STROBE_RING]) {
+        first->count--;
+    }
+}

@@ -254,6 +254,9 @@ void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why)
     for (unsigned i = 0; i < phase->lane_count && phase->mode.clocking == SCS_CLOCK_ASYNC; i++) {
         async_end(bus, &bus->lanes[i], time_ps);
     }
+    if (phase->mode.clocking == SCS_CLOCK_PACED) {
+        paced_end(bus);
+    }
     bool handshake_open = (first->lines & (REQ | ACK)) != 0;
     phase->atn = handshake_open || first->ack.line == 0 ? (bus->lines & ATN) != 0 : phase->atn;
     phase->counts_are_final = why == END_NEXT_PHASE && !phase->start_unseen && !phase->is_skimmed;

@@ -1,125 +1,5 @@
 /* The bus layer on waveforms written edge by edge, after the habits of real buses. */
-#include <stdio.h>
-#include <string.h>
-
-#include "scsiscope/bus.h"
-#include "support/harness.h"
-
-#define LINE(name) SCS_BIT(SCS_##name)
-#define NARROW (0xff | (SCS_CONTROL_LINES & ~(LINE(REQQ) | LINE(ACKQ))))
-#define PHASE_LINES (LINE(MSG) | LINE(CD) | LINE(IO))
-
-static struct {
-    scs_change changes[4096];
-    size_t count;
-    uint64_t time_ps;
-    uint64_t lines;
-    char seen[4096];
-} wave;
-
-static void after(uint64_t ns, uint64_t negate, uint64_t assert)
-{
-    REQUIRE(wave.count < sizeof wave.changes / sizeof wave.changes[0]);
-    wave.time_ps += ns * SCS_NS;
-    wave.lines = (wave.lines & ~negate) | assert;
-    wave.changes[wave.count++] = (scs_change){wave.time_ps, wave.lines};
-}
-
-static void start(void)
-{
-    memset(&wave, 0, sizeof wave);
-    after(0, 0, 0);
-}
-
-static void pulse(uint64_t ns, uint64_t lines, uint64_t width_ns)
-{
-    after(ns, 0, lines);
-    after(width_ns, lines, 0);
-}
-
-static void put(uint64_t ns, uint8_t byte)
-{
-    after(ns, 0xff | LINE(DBP), byte | (__builtin_parity(byte) ? 0 : LINE(DBP)));
-}
-
-static void enter(scs_phase phase)
-{
-    after(500, PHASE_LINES, (uint64_t)phase << SCS_IO);
-    wave.time_ps += 500 * SCS_NS;
-}
-
-static void handshake(uint8_t byte)
-{
-    put(300, byte);
-    after(300, 0, LINE(REQ));
-    after(300, 0, LINE(ACK));
-    after(300, LINE(REQ), 0);
-    after(300, LINE(ACK), 0);
-}
-
-static void transfer(scs_phase phase, const char *hex)
-{
-    uint8_t bytes[64];
-    size_t length = harness_hex(hex, bytes, sizeof bytes);
-    enter(phase);
-    for (size_t i = 0; i < length; i++) {
-        handshake(bytes[i]);
-    }
-}
-
-/* `loser` arbitrates too; `other` is selected. */
-static void connect(int winner, int loser, int other, uint64_t with)
-{
-    after(2000, 0, LINE(BSY) | SCS_BIT(winner) | SCS_BIT(loser));
-    after(2400, 0, LINE(SEL));
-    after(400, SCS_BIT(loser), SCS_BIT(winner));
-    after(900, 0, SCS_BIT(other) | with);
-    after(100, LINE(BSY), 0);
-    after(1000, 0, LINE(BSY));
-    after(200, LINE(SEL) | 0xff, 0);
-}
-
-static void release(void)
-{
-    after(500, UINT64_MAX, 0);
-}
-
-static void take_record(void *context, const scs_record *record)
-{
-    FILE *out = context;
-    if (record->phase == SCS_PHASE_FINDING) {
-        fprintf(out, "!%s ", scs_rule_describe(record->finding->rule)->name);
-    } else if (record->phase == SCS_PHASE_ARBITRATION) {
-        fprintf(out, "arbitration:%x:%d ", record->ids, record->winner);
-    } else if (record->phase == SCS_PHASE_SELECTION || record->phase == SCS_PHASE_RESELECTION) {
-        fprintf(out, "%s:%d>%d%s%s ", record->phase == SCS_PHASE_SELECTION ? "select" : "reselect",
-                record->initiator, record->target, record->flags & SCS_RECORD_ATN ? ":atn" : "",
-                record->flags & SCS_RECORD_ANSWERED ? "" : ":unanswered");
-    } else if (record->phase == SCS_PHASE_RESET) {
-        fputs("reset ", out);
-    } else if (scs_phase_is_transfer(record->phase)) {
-        fprintf(out, "%d%s:", record->phase, record->clocking == SCS_CLOCK_SYNC ? "s" : "");
-        for (uint32_t i = 0; i < record->length; i++) {
-            fprintf(out, "%02x", record->bytes[i]);
-        }
-        fputc(' ', out);
-    }
-}
-
-static const char *decode(uint64_t lines, uint64_t sample_ns)
-{
-    FILE *out = fmemopen(wave.seen, sizeof wave.seen, "w");
-    scs_bus *bus = scs_bus_new(&(scs_bus_config){lines, sample_ns * SCS_NS}, take_record, out);
-    REQUIRE(out && bus);
-    for (size_t i = 0; i < wave.count; i++) {
-        scs_bus_feed(bus, &(scs_change){wave.changes[i].time_ps, wave.changes[i].levels & lines},
-                     1);
-    }
-    scs_bus_finish(bus, wave.time_ps + 10 * SCS_US);
-    scs_bus_free(bus);
-    fclose(out);
-    return wave.seen;
-}
+#include "unit/bus_wave.h"
 
 static void arbitration_names_winner_and_losers(void)
 {
@@ -275,7 +155,18 @@ static void parity_binds_only_a_device_that_sends_it(void)
     for (size_t i = 0; i < wave.count; i++) {
         wave.changes[i].levels &= ~LINE(DBP);
     }
-    EXPECT_TEXT(decode(NARROW | LINE(DBP), 10), "arbitration:80:7 select:7>0 1:0303 ");
+    TRIPS("no-parity", decode(WITH_PARITY, 10));
+    EXPECT_TEXT(wave.seen, "arbitration:80:7 select:7>0 !no-parity !no-parity 1:0303 ");
+
+    /* A device's first byte is judged by those after it. */
+    start();
+    connect(7, 7, 0, 0);
+    transfer(SCS_PHASE_STATUS, "00");
+    for (size_t i = wave.count - 5; i < wave.count; i++) {
+        wave.changes[i].levels &= ~LINE(DBP);
+    }
+    transfer(SCS_PHASE_MESSAGE_IN, "00");
+    EXPECT_TEXT(decode(WITH_PARITY, 10), "arbitration:80:7 select:7>0 3:00 !parity 7:00 ");
 }
 
 /* Four bytes at 200 ns each, with ACK `lag` periods and a quarter behind. */
