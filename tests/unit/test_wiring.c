@@ -133,6 +133,20 @@ static void a_bus_without_power_does_not_mislead(void)
     free(w.changes);
 }
 
+static void a_probe_that_comes_off_does_not_turn_its_polarity(void)
+{
+    for (int line = SCS_REQ; line <= SCS_ACK; line++) {
+        wave w = boot();
+        for (size_t i = 250; i < w.count; i++) {
+            w.changes[i].levels |= SCS_BIT(line);
+        }
+        rig r = rig_named(NARROW);
+        rig_play(&r, &w);
+        EXPECT_INT(r.wiring.active_high, 0);
+        free(w.changes);
+    }
+}
+
 static void the_option_overrides_the_signals(void)
 {
     static const struct {
@@ -308,6 +322,7 @@ static void default_names_are_checked_against_the_signals(void)
 TEST_MAIN(TEST(names_as_people_write_them), TEST(polarity_comes_from_the_signals),
           TEST(idle_levels_do_not_mislead), TEST(one_data_phase_goes_by_parity_or_says_its_doubt),
           TEST(an_idle_bus_and_no_changes_are_no_error), TEST(a_bus_without_power_does_not_mislead),
+          TEST(a_probe_that_comes_off_does_not_turn_its_polarity),
           TEST(the_option_overrides_the_signals), TEST(maps_in_every_spelling),
           TEST(bad_maps_are_explained), TEST(missing_lines_are_named),
           TEST(duplicates_are_reported), TEST(swapped_probes_get_a_warning),

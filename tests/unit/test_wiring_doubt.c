@@ -92,7 +92,8 @@ static void selections_alone_show_the_polarity(void)
         for (unsigned i = 0; i < 1 + kind / 8 * 2; i++) {
             wave_set(&w, 9000, 0, (kind & 1) != 0 ? 0x01 : with_parity(0x81, 0) | LINE(ATN));
             wave_set(&w, 100, 0, LINE(SEL));
-            wave_set(&w, 250000, WIDE, 0);
+            wave_set(&w, 250000, BYTES, 0);
+            wave_set(&w, 200000, WIDE, 0);
         }
         rig r = rig_named((kind & 2) != 0 ? NARROW : NARROW & ~(LINE(DBP) | LINE(RST)));
         r.active_high = (kind & 4) != 0 ? WIDE : 0;

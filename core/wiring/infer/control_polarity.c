@@ -128,6 +128,21 @@ static double lean_of_levels(const excerpt *source, const scs_wiring *wiring)
     return lean / total;
 }
 
+/* A strobe that goes still long before the other has lost its probe, and shows no polarity. */
+static uint64_t strobes_that_stop(const excerpt *source, const scs_wiring *wiring)
+{
+    enum { MOST_UNANSWERED = 12 };
+    uint64_t req = wiring_bit(wiring, SCS_REQ);
+    uint64_t ack = wiring_bit(wiring, SCS_ACK);
+    size_t since[2] = {0, 0}; /* edges of the other strobe, since this one last moved */
+    for (excerpt_walk walk = excerpt_begin(source, req | ack); excerpt_step(&walk, req | ack);) {
+        since[0] = (walk.changed & req) != 0 ? 0 : since[0] + 1;
+        since[1] = (walk.changed & ack) != 0 ? 0 : since[1] + 1;
+    }
+    return (since[0] > MOST_UNANSWERED ? SCS_BIT(SCS_REQ) : 0) |
+           (since[1] > MOST_UNANSWERED ? SCS_BIT(SCS_ACK) : 0);
+}
+
 static void apply(scs_wiring *wiring, uint64_t open, polarities found, bool usually_high)
 {
     uint64_t high = usually_high ? ~found.low : found.high;
@@ -163,8 +178,9 @@ bool polarity_of_control(const excerpt *source, scs_wiring *wiring, uint64_t for
     int lean = set_size(found.high) - set_size(found.low);
     apply(wiring, open, found, lean != 0 ? lean > 0 : lean_of_levels(source, wiring) < 0);
 
+    uint64_t stuck = strobes_that_stop(source, wiring);
     tally free_bus = levels_when_free(source, wiring);
-    conclude(&found, &free_bus, lines & ~(found.low | found.high), false);
+    conclude(&found, &free_bus, lines & ~(found.low | found.high | stuck), false);
     lean = set_size(found.high) - set_size(found.low);
     if (lean != 0) {
         apply(wiring, open, found, lean > 0);

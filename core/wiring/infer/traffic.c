@@ -99,6 +99,18 @@ static void follow_strobes(traffic_reader *reader, const excerpt_walk *walk, uin
     add_sample(reader->out, reader->open, late ? excerpt_raw_before(walk) : excerpt_raw(walk));
 }
 
+/* Soon after a selection begins, as a host that gives up takes the IDs away before SEL. */
+static uint64_t ids_after(const excerpt_walk *walk, uint64_t selecting)
+{
+    const scs_change *at = &walk->source->changes[walk->next - 1];
+    const scs_change *last = &walk->source->changes[walk->source->count - 1];
+    while (at < last && at[1].time_ps - walk->time_ps <= BUS_SETTLE_PS &&
+           ((at[1].levels ^ at->levels) & selecting) == 0) {
+        at++;
+    }
+    return at->levels;
+}
+
 void traffic_read(traffic *out, const excerpt *source, const scs_wiring *wiring)
 {
     traffic_reader reader = {
@@ -120,9 +132,9 @@ void traffic_read(traffic *out, const excerpt *source, const scs_wiring *wiring)
     while (out->phase_count + 2 <= TRAFFIC_MOST_PHASES && excerpt_step(&walk, watched)) {
         uint64_t asserted = walk.levels ^ idle;
         uint64_t selecting = reader.sel | reader.bsy;
-        if (((asserted ^ walk.changed) & selecting) == reader.sel && reader.sel != 0 &&
+        if ((asserted & selecting) == reader.sel && reader.sel != 0 &&
             (walk.changed & selecting) != 0) {
-            add_sample(out, begin_phase(&reader, SCS_PHASE_SELECTION), excerpt_raw_before(&walk));
+            add_sample(out, begin_phase(&reader, SCS_PHASE_SELECTION), ids_after(&walk, selecting));
         }
         reader.entered &= (walk.changed & ~strobes) == 0;
         if ((asserted & reader.bsy) == 0) {
