@@ -215,6 +215,27 @@ scs_status scs_receiver_feed(scs_receiver *receiver, const scs_change *changes, 
     return receiver->status;
 }
 
+void scs_receiver_forgo_data_times(scs_receiver *receiver)
+{
+    receiver->bus_config.data_times_unknown = true;
+    if (receiver->bus != NULL) {
+        scs_bus_forgo_data_times(receiver->bus);
+    }
+}
+
+bool scs_receiver_latching_edge(const scs_receiver *receiver, scs_line *strobe, bool *both_edges)
+{
+    return receiver->status == SCS_OK && receiver->bus != NULL &&
+           scs_bus_latching_edge(receiver->bus, strobe, both_edges);
+}
+
+void scs_receiver_feed_transfers(scs_receiver *receiver, const scs_change *changes, size_t count)
+{
+    if (receiver->status == SCS_OK && receiver->bus != NULL) {
+        translator_feed_transfers(&receiver->through, receiver->bus, changes, count);
+    }
+}
+
 /* Attempts are spaced so that they take a small part of a live capture's time. */
 static bool is_worth_prompting(const scs_receiver *self, uint64_t time_ps)
 {

@@ -180,3 +180,18 @@ void translator_feed(translator *self, scs_bus *bus, const scs_change *changes, 
                      translate_batch(self, self->pair->out.lines != 0 ? batch : from, size, batch));
     }
 }
+
+void translator_feed_transfers(translator *self, scs_bus *bus, const scs_change *changes,
+                               size_t count)
+{
+    scs_change batch[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        scs_change change = {changes[i].time_ps,
+                             data_pair_merge(self->pair, self->wiring, changes[i].levels)};
+        translate(self, 8, &change, 1, &batch[i % BATCH]);
+        if ((i + 1) % BATCH == 0 || i + 1 == count) {
+            scs_bus_feed_transfers(bus, batch, i % BATCH + 1);
+        }
+    }
+    translator_restart(self);
+}

@@ -28,5 +28,8 @@ void translator_init(translator *self, const scs_wiring *wiring, const data_pair
 void translator_restart(translator *self);
 /* Passes on the changes that alter a line. */
 void translator_feed(translator *self, scs_bus *bus, const scs_change *changes, size_t count);
+/* Passes on every one, to scs_bus_feed_transfers(). */
+void translator_feed_transfers(translator *self, scs_bus *bus, const scs_change *changes,
+                               size_t count);
 
 #endif

@@ -190,19 +190,58 @@ const char *glue_bus_feed_samples(glue_bus *self, uint64_t first, const uint8_t 
 }
 
 const char *glue_bus_feed_pins(glue_bus *self, const uint64_t *sample_numbers, const uint8_t *pins,
-                               size_t count)
+                               size_t count, int detail)
 {
     scs_status status = SCS_OK;
+    if (detail != GLUE_EVERY_EDGE) {
+        scs_receiver_forgo_data_times(self->receiver);
+    }
     for (size_t i = 0; i < count && status == SCS_OK; i++) {
+        scs_change *change = &self->changes[i % BATCH];
         move_to(self, sample_numbers[i]);
-        scs_change change = {.time_ps = scanner_time_ps(self->scanner)};
+        *change = (scs_change){.time_ps = scanner_time_ps(self->scanner)};
         for (size_t pin = 0; pin < self->name_count; pin++) {
-            change.levels |= (uint64_t)(*pins++ == 1) << pin;
+            change->levels |= (uint64_t)(*pins++ == 1) << pin;
         }
-        status = scs_receiver_feed(self->receiver, &change, 1);
-        move_to(self, sample_numbers[i] + 1);
+        if ((i + 1) % BATCH != 0 && i + 1 < count) {
+            continue;
+        }
+        if (detail == GLUE_TRANSFERS && scs_receiver_wiring(self->receiver) != NULL) {
+            scs_receiver_feed_transfers(self->receiver, self->changes, i % BATCH + 1);
+        } else {
+            status = scs_receiver_feed(self->receiver, self->changes, i % BATCH + 1);
+        }
     }
     return outcome(self, status);
+}
+
+int glue_bus_channel(const glue_bus *self, const char *line_name)
+{
+    const scs_wiring *wiring = scs_receiver_found(self->receiver);
+    uint64_t open = scs_receiver_wiring(self->receiver) == NULL ? wiring->inferred : 0;
+    int line = scs_line_named(line_name);
+    return line != SCS_UNKNOWN && (wiring->lines & ~open & SCS_BIT(line)) != 0
+               ? wiring->channel[line]
+               : -1;
+}
+
+bool glue_bus_idle_levels(const glue_bus *self, uint64_t *levels)
+{
+    const scs_wiring *wiring = scs_receiver_wiring(self->receiver);
+    *levels = wiring != NULL ? scs_wiring_channels(wiring, ~wiring->active_high) : 0;
+    return wiring != NULL;
+}
+
+int glue_bus_latching_edge(const glue_bus *self, char *edge)
+{
+    scs_line strobe;
+    bool both_edges;
+    if (!scs_receiver_latching_edge(self->receiver, &strobe, &both_edges)) {
+        return -1;
+    }
+    const scs_wiring *wiring = scs_receiver_wiring(self->receiver);
+    *edge = "fre"[both_edges ? 2 : wiring->active_high >> strobe & 1];
+    return wiring->channel[strobe];
 }
 
 const char *glue_bus_idle(glue_bus *self)

@@ -27,11 +27,21 @@ void glue_bus_free(glue_bus *self);
 /* Each of these returns NULL, or why decoding cannot go on. */
 const char *glue_bus_feed_samples(glue_bus *self, uint64_t first, const uint8_t *samples,
                                   size_t count);
-/* `pins` has a byte for each name at each of the sample numbers, as wait() returns them. */
+/*
+ * `pins` has a byte for each name at each of the sample numbers, as wait() returns them. `detail`
+ * says which samples those are.
+ */
+enum { GLUE_EVERY_EDGE, GLUE_CONTROL_EDGES, GLUE_TRANSFERS };
 const char *glue_bus_feed_pins(glue_bus *self, const uint64_t *sample_numbers, const uint8_t *pins,
-                               size_t count);
+                               size_t count, int detail);
 const char *glue_bus_idle(glue_bus *self);
 const char *glue_bus_finish(glue_bus *self, uint64_t sample_count);
+/* The channel of the line with this name; -1 if it has none, or none yet. */
+int glue_bus_channel(const glue_bus *self, const char *line_name);
+/* Gives the channels that are high when negated. False until the wiring is decided. */
+bool glue_bus_idle_levels(const glue_bus *self, uint64_t *levels);
+/* If GLUE_TRANSFERS may follow: the channel, and in `edge` the letter for wait(). Else -1. */
+int glue_bus_latching_edge(const glue_bus *self, char *edge);
 /* As scs_receiver_assumptions(). */
 const char *glue_bus_assumptions(const glue_bus *self);
 /* What goes before the "pcap" parts of the records to make a file of them. */

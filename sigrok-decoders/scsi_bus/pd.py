@@ -51,6 +51,9 @@ BINARY_PCAP, BINARY_BYTES = range(2)
 SINGLE_BYTES = 64
 GROUPED_BYTES = 32
 
+SPARED = ("read quickly from here on: set-up times are not checked, nor the handshakes of long "
+          "data phases; the option reading=edges checks them")
+
 
 def in_sigrok_terms(text: str) -> str:
     """The core's advice names options of the scsiscope program."""
@@ -72,7 +75,7 @@ class Decoder(Layer):
         {"id": "bytes", "desc": "Bytes of long phases", "default": "grouped",
          "values": ("grouped", "each", "first")},
         {"id": "reading", "desc": "How samples are read", "default": "auto",
-         "values": ("auto", "wait")},
+         "values": ("auto", "wait", "edges")},
         {"id": "guessed", "desc": "Lines whose channel is a guess, as in db0+db1", "default": ""},
     )  # type: Any
     annotations = (
@@ -121,7 +124,7 @@ class Decoder(Layer):
         self.write(0, 0, BINARY_PCAP, pcap_header())
         used = [index for index, name in enumerate(self.names) if name]
         self.recording = Recording(self, self.open_bus, self.show, self.close_bus)
-        self.recording.read(instance, pins, used)
+        self.recording.read(instance, pins, used, self.options["reading"] != "edges")
 
     def end(self) -> None:
         """DSView calls this after the last sample, while decode() is still waiting."""
@@ -137,6 +140,8 @@ class Decoder(Layer):
 
     def close_bus(self, sample: int) -> None:
         self.has_ended = True
+        if self.recording and self.recording.spared_from is not None:
+            self.annotate(self.recording.spared_from, sample, "assumption", shortenings(SPARED))
         self.send(sample, sample, "END", None)
 
     def show(self, bus: Bus, packets: "list[Packet]", next_sample: int) -> None:

@@ -5,7 +5,7 @@ import functools
 import json
 import os
 import weakref
-from ctypes import POINTER, c_bool, c_char_p, c_int, c_size_t, c_uint64, c_void_p
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_int, c_size_t, c_uint64, c_void_p
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +23,10 @@ FUNCTIONS = {
                      c_char_p, PART_FN),
     "glue_bus_free": (None, c_void_p),
     "glue_bus_feed_samples": (c_char_p, c_void_p, c_uint64, c_void_p, c_size_t),
-    "glue_bus_feed_pins": (c_char_p, c_void_p, c_char_p, c_char_p, c_size_t),
+    "glue_bus_feed_pins": (c_char_p, c_void_p, c_char_p, c_char_p, c_size_t, c_int),
+    "glue_bus_channel": (c_int, c_void_p, c_char_p),
+    "glue_bus_idle_levels": (c_bool, c_void_p, POINTER(c_uint64)),
+    "glue_bus_latching_edge": (c_int, c_void_p, POINTER(c_char)),
     "glue_bus_idle": (c_char_p, c_void_p),
     "glue_bus_finish": (c_char_p, c_void_p, c_uint64),
     "glue_bus_assumptions": (c_char_p, c_void_p),
@@ -98,6 +101,8 @@ class Stage:
 
 
 class Bus(Stage):
+    EVERY_EDGE, CONTROL_EDGES, TRANSFERS = range(3)
+
     def __init__(self, names: "Sequence[str | None]", rate: int, rate_is_exact: bool, map: str,
                  polarity: str, dialect: str) -> None:
         encoded = (c_char_p * len(names))(*(name.encode() if name else None for name in names))
@@ -107,9 +112,25 @@ class Bus(Stage):
     def feed_samples(self, first: int, address: int, count: int) -> "list[Packet]":
         return self._call(library().glue_bus_feed_samples, first, address, count)
 
-    def feed_pins(self, sample_numbers: "array.array[int]", pins: bytearray) -> "list[Packet]":
+    def feed_pins(self, sample_numbers: "array.array[int]", pins: bytearray,
+                  detail: int) -> "list[Packet]":
         return self._call(library().glue_bus_feed_pins, sample_numbers.tobytes(), bytes(pins),
-                          len(sample_numbers))
+                          len(sample_numbers), detail)
+
+    def channels_of(self, lines: "Sequence[str]") -> "list[int]":
+        found = [library().glue_bus_channel(self._handle, line.encode()) for line in lines]
+        return [channel for channel in found if channel >= 0]
+
+    def idle_levels(self) -> "int | None":
+        levels = c_uint64()
+        decided = library().glue_bus_idle_levels(self._handle, ctypes.byref(levels))
+        return levels.value if decided else None
+
+    def latching_edge(self) -> "dict[int, str] | None":
+        """As a condition for wait()."""
+        edge = c_char()
+        channel = library().glue_bus_latching_edge(self._handle, ctypes.byref(edge))
+        return {channel: edge.value.decode()} if channel >= 0 else None
 
     def idle(self) -> "list[Packet]":
         return self._call(library().glue_bus_idle)

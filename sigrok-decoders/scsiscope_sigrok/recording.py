@@ -1,5 +1,4 @@
 """Gets the samples from libsigrokdecode to the C library, and notices when they end."""
-import array
 import threading
 import traceback
 
@@ -7,15 +6,13 @@ import sigrokdecode as srd
 
 from . import host
 from .glue import Bus, Instance
+from .waiting import Waiter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable, Sequence
+    from typing import Callable, Sequence
 
     from .glue import Packet
-
-BATCH = 4096  # changes
-SHORTEST_SKIP, LONGEST_SKIP = 16, 1 << 16
 
 
 class Recording:
@@ -31,10 +28,11 @@ class Recording:
         # Someone is watching: better an early decision on the wiring than the best one.
         self._is_live = host.input_path() is None and not self._is_dsview
         self._next_sample = 0
-        self._sample_numbers = array.array("Q")
-        self._pins = bytearray()
+        self.spared_from = None  # type: int | None
+        self._waiter = None  # type: Waiter | None
 
-    def read(self, instance: "Instance | None", pins: bytes, used: "Sequence[int]") -> None:
+    def read(self, instance: "Instance | None", pins: bytes, used: "Sequence[int]",
+             may_spare: bool) -> None:
         """Reads to the end, from the sample that wait() last gave."""
         watch = None if host.is_command_line() or self._is_dsview else host.IdleWatch(self.finish)
         if watch:
@@ -43,7 +41,8 @@ class Recording:
             if instance:
                 self._read_chunks(instance)
             else:
-                self._read_edges(pins, used)
+                self._waiter = Waiter(self._decoder, self._take_changes)
+                self._waiter.read(pins, used, may_spare)
         except EOFError:
             self.finish(self._decoder.samplenum)
             raise
@@ -66,42 +65,31 @@ class Recording:
                 self._deliver(bus, bus.feed_samples(first, address, count))
             self._decoder.wait({"skip": 1})
 
-    def _read_edges(self, pins: bytes, used: "Sequence[int]") -> None:
-        # Version 0.5.3 never gives the number of the last sample. Waking at growing intervals after
-        # each edge finds at least half of the silence that ends a recording.
-        skip = {"skip": SHORTEST_SKIP}
-        conditions = [{channel: "e"} for channel in used]  # type: list[dict[Any, Any]]
-        conditions.append(skip)
-        while True:
-            with self._lock:
-                self._bus = self._bus or self._begin(self._decoder.samplenum)
-                self._sample_numbers.append(self._decoder.samplenum)
-                self._pins += pins
-                self._next_sample = self._decoder.samplenum + 1
-                if len(self._sample_numbers) == BATCH or skip["skip"] == LONGEST_SKIP:
-                    self._flush(self._bus)
-            before, pins = pins, bytes(self._decoder.wait(conditions))
-            skip["skip"] = min(2 * skip["skip"], LONGEST_SKIP) if pins == before else SHORTEST_SKIP
-
-    def _flush(self, bus: Bus) -> None:
-        packets = bus.feed_pins(self._sample_numbers, self._pins)
-        del self._sample_numbers[:], self._pins[:]
-        self._deliver(bus, packets)
+    def _take_changes(self) -> "Bus | None":
+        """Passes on what wait() has given. No Bus is begun for nothing."""
+        with self._lock:
+            if self._waiter and self._waiter.sample_numbers:
+                bus = self._bus = self._bus or self._begin(self._waiter.sample_numbers[0])
+                self._next_sample = self._waiter.sample_numbers[-1] + 1
+                self._deliver(bus, self._waiter.empty_into(bus))
+                if self._waiter.is_sparing() and self.spared_from is None:
+                    self.spared_from = self._next_sample
+            return self._bus
 
     def _deliver(self, bus: Bus, packets: "list[Packet]") -> None:
-        if self._is_live:
+        # Until it knows the wiring, wait() cannot be spared much.
+        if self._is_live or self.spared_from is not None and bus.idle_levels() is None:
             packets += bus.idle()
         self._show(bus, packets, self._next_sample)
 
     def finish(self, sample_count: int = 0) -> None:
-        with self._lock:
-            bus, self._bus = self._bus, None
-            if bus is None:
-                return
-            try:
-                self._flush(bus)
-                self._next_sample = max(self._next_sample, sample_count)
-                self._show(bus, bus.finish(self._next_sample), self._next_sample)
-                self._end(self._next_sample)
-            except Exception:
-                traceback.print_exc()  # a host that is stopping the decoder would hide it
+        try:
+            self._take_changes()
+            with self._lock:
+                bus, self._bus = self._bus, None
+                if bus:
+                    self._next_sample = max(self._next_sample, sample_count)
+                    self._show(bus, bus.finish(self._next_sample), self._next_sample)
+                    self._end(self._next_sample)
+        except Exception:
+            traceback.print_exc()  # a host that is stopping the decoder would hide it

@@ -183,13 +183,14 @@ class Annotations(Drawn):
                        STACK + ":device=4=cd 3=tape"):
             self.assertRegex(" ".join(texts(path, COMMANDS, chosen)), "SPACE.*LOAD")
         self.assertRegex(texts(path, COMMANDS, STACK + ":device=3=scanner")[1], "3:2 SCAN")
-        self.assertIn("'3=toaster': that is neither", sigrok(path, STACK + ":device=3=toaster").stderr)
+        self.assertIn("'3=toaster': that is neither",
+                      sigrok(path, STACK + ":device=3=toaster").stderr)
 
     def test_a_profile_of_the_users(self):
         profile = self.folder / "lamp.profile"
         profile.write_text(PROFILE)
         path = Drawing().command("c50000000700").save(self.path)
-        chosen = scsiscope("sigrok", path, "--device", "3=lamp", "--profile", profile).stdout.strip()
+        chosen = scsiscope("sigrok", path, "--device=3=lamp", "--profile", profile).stdout.strip()
         self.assertRegex(texts(path, COMMANDS, chosen)[0], "3:2 SET LAMP")
         self.assertIn("Brightness: 7", texts(path, "scsi_command=fields", chosen))
         profile.write_text(PROFILE + "nonsense\n")
@@ -207,7 +208,7 @@ class Annotations(Drawn):
             found = annotations(self.path, "scsi_bus=bytes:phases,scsi_link,scsi_command",
                                 stack(option, lines=BY_NAME))
             return [each for each in found if each.ss < len(self.drawing.samples) - 50]
-        self.assertEqual(without_the_last_bus_free("reading=wait"),
+        self.assertEqual(without_the_last_bus_free("reading=edges"),
                          without_the_last_bus_free("reading=auto"))
 
     def test_chunks_cut_anywhere(self):
@@ -370,7 +371,8 @@ class Subcommand(Drawn):
         left = (digits[0] + digits[1] * 1e-8) * 10 ** digits[6]
         error = next(event for event in events(SAMPLES / "faults.sr")
                      if event.get("severity") == "error")
-        self.assertTrue(200 < (error["time_ns"] * 1e-9 - left) / float(setup["view0"]["scale"]) < 1400)
+        pixel = (error["time_ns"] * 1e-9 - left) / float(setup["view0"]["scale"])
+        self.assertTrue(200 < pixel < 1400, pixel)
 
     def test_a_setup_file_numbers_the_channels_as_the_decoder_does(self):
         shown = run("sigrok-cli", "-P", "scsi_bus", "--show").stdout

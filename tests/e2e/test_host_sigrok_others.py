@@ -9,7 +9,7 @@ import shutil
 import sys
 import unittest
 
-from sigrok_support import annotations
+from sigrok_support import annotations, texts
 from support import BUILD, ROOT, SAMPLES, TOOLS, Case, run
 
 STAND_IN = pathlib.Path(__file__).with_name("sigrok_stand_in.py")
@@ -18,13 +18,14 @@ ROWS = "scsi_bus=bytes:phases,scsi_link,scsi_command"
 
 
 class StandIns(Case):
-    def annotate(self, host, path, python=sys.executable, first=0, **options):
+    def annotate(self, host, path, python=sys.executable, first=0, reading="edges"):
         rows = [line.split() for line in run(TOOLS / "dump_changes", path).stdout.splitlines()]
         rate = int(json.loads(run("scsiscope", "probe", "--json", path).stdout)["sample_rate"])
         job = {"rate": rate, "lines": [row[1] for row in rows if row[0] == "channel"],
                "changes": [(int(row[1]) * rate // 10**12, int(row[2], 16))
                            for row in rows if row[0] == "change"],
-               "first": first, "end": int(rows[-1][1]) * rate // 10**12, "options": options}
+               "first": first, "end": int(rows[-1][1]) * rate // 10**12,
+               "options": {"scsi_bus": {"reading": reading}}}
         (self.folder / "job.json").write_text(json.dumps(job))
         result = run(python, STAND_IN, host, BUILD / "sigrok-decoders/decoders",
                      self.folder / "job.json")
@@ -36,8 +37,8 @@ class StandIns(Case):
         findings = {each.text for each in annotations(SAMPLES / name, "scsi_command=findings")}
         expected = [(ss, text in findings or es, decoder, text)
                     for ss, es, decoder, text in annotations(SAMPLES / name, ROWS)]
-        given = [(ss, texts[0] in findings or es, decoder, texts[0])
-                 for ss, es, decoder, kind, texts in self.annotate(host, SAMPLES / name, **more)
+        given = [(ss, shown[0] in findings or es, decoder, shown[0])
+                 for ss, es, decoder, kind, shown in self.annotate(host, SAMPLES / name, **more)
                  if kind != "assumption"]
         self.assertGreater(len(expected), 100)
         self.assertEqual(sorted(given), sorted(expected))
@@ -61,6 +62,12 @@ class StandIns(Case):
                 unpacks = any(isinstance(each, ast.Starred) for each in members)
                 self.assertFalse(unpacks and not isinstance(getattr(node, "ctx", None), ast.Store),
                                  f"{path}:{getattr(node, 'lineno', 0)}")
+
+    def test_dsview_gives_the_same_bytes_where_wait_is_spared(self):
+        given = self.annotate("dsview", SAMPLES / "async.sr", reading="auto")
+        self.assertIn("read quickly", json.dumps(given))
+        self.assertEqual([each[4][0] for each in given if each[3].startswith("byte-")],
+                         texts(SAMPLES / "async.sr", "scsi_bus=bytes"))
 
     def test_dsview_may_start_at_a_cursor(self):
         whole = [each for each in self.annotate("dsview", SAMPLES / "sasi.sr") if each[3] == "good"]

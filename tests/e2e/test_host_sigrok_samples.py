@@ -46,7 +46,27 @@ class Samples(Case):
     def test_through_wait(self):
         for name in ("faults.sr", "ultra320.sr", "wide32.sr"):
             with self.subTest(name):
-                self.assert_agrees(SAMPLES / name, STACK.replace(",", ":reading=wait,", 1))
+                self.assert_agrees(SAMPLES / name, STACK.replace(",", ":reading=edges,", 1))
+
+    def test_sparing_wait_gives_the_same_bytes(self):
+        rows = "scsi_bus=wiring,scsi_command=commands:findings"
+        for mode, rate, fault in [("async", "50 MHz", "fault=parity at=3000"),
+                                  ("fast-20", "200 MHz", "fault=parity at=3000"),
+                                  ("ultra160", "500 MHz", "")]:
+            with self.subTest(mode):
+                path = self.emulate(f"mode = {mode}\nsamplerate = {rate}\n[commands]\n"
+                                    "read lba=0 blocks=24 repeat=2\nwrite lba=9 blocks=8 repeat=2\n"
+                                    f"read lba=9 blocks=8 {fault}\ninquiry\n")
+                stack = STACK.replace(",", ":reading=wait,", 1)
+                spared = annotations(path, rows + ",spy", stack + ",spy",
+                                     env=with_decoder(self.folder, "spy", SPY))
+                self.assertIn("read quickly from here on", " ".join(each.text for each in spared))
+                keys = "time_ns", "cdb", "status", "data_in", "data_out", "data_suspect", "rule"
+                self.assertEqual([[content.get(key) for key in keys]
+                                  for kind, content in packets(spared)
+                                  if kind in ("COMMAND", "FINDING")],
+                                 [[event.get(key) for key in keys] for event in events(path)
+                                  if event["type"] in ("command", "finding")])
 
     def test_a_phase_of_several_records(self):
         path = self.emulate("mode = fast-20\nsamplerate = 100 MHz\n[commands]\n"

@@ -41,6 +41,9 @@ scs_status scs_receiver_feed(scs_receiver *receiver, const scs_change *changes, 
 scs_status scs_receiver_idle(scs_receiver *receiver, uint64_t time_ps);
 scs_status scs_receiver_gap(scs_receiver *receiver, uint64_t from_ps, uint64_t to_ps);
 scs_status scs_receiver_finish(scs_receiver *receiver, uint64_t end_ps);
+void scs_receiver_forgo_data_times(scs_receiver *receiver);
+bool scs_receiver_latching_edge(const scs_receiver *receiver, scs_line *strobe, bool *both_edges);
+void scs_receiver_feed_transfers(scs_receiver *receiver, const scs_change *changes, size_t count);
 
 /* After a failure: what is wrong or missing, and which channels were found. */
 const char *scs_receiver_error(const scs_receiver *receiver);
