@@ -201,7 +201,7 @@ void plot_timeline(const trace_stats *stats, FILE *out)
     uint64_t duration = greater(stats->end_ps - stats->begin_ps, 1);
     canvas self = {stats, out, (double)duration,
                    lesser(((duration - 1) >> stats->bin_bits) + 1, STATS_BINS), TOP};
-    int lanes = stats->finding_count > 0;
+    int lanes = stats->conclusion->group_count > 0;
     for (size_t i = 0; i < STATS_TARGETS; i++) {
         lanes += stats->targets[i] != NULL;
     }
@@ -218,7 +218,7 @@ void plot_timeline(const trace_stats *stats, FILE *out)
             self.y += LANE;
         }
     }
-    if (stats->finding_count > 0) {
+    if (stats->conclusion->group_count > 0) {
         begin_row(&self, LANE - 4, "findings");
         draw_findings(&self);
         self.y += LANE;

@@ -25,7 +25,7 @@ export class App {
       this.choose(item, false);
     },
     (time) => {
-      this.reopen(this.shown?.input.options, time);
+      void this.loadEdges(time);
     },
   );
   private readonly lists = new Lists((item) => {
@@ -35,10 +35,13 @@ export class App {
     this.choose(item, true);
   });
   private readonly wiring = new Wiring((map) => {
-    this.reopen(withOption(this.shown?.input.options ?? [], "--map", map));
+    if (this.shown) {
+      void this.open({ ...this.shown.input, options: withOption(this.shown.input.options, "--map", map) });
+    }
   });
   private readonly options = byId("options", HTMLInputElement);
   private shown: { input: Input; trace: Trace; filled: Set<Tab>; jobs: AbortController } | null = null;
+  private chosen: Item | null = null;
   private busy = new AbortController();
 
   /** `blank` is the page's markup before it showed anything. */
@@ -106,14 +109,20 @@ export class App {
       frame.srcdoc = "<meta name=color-scheme content='light dark'><p style='font:14px system-ui'>Summing up…";
       void runJob(requestFor(REPORT, shown.input, [0, 0]), shown.jobs.signal).then(({ status, output, messages }) => {
         frame.srcdoc = new TextDecoder().decode(output);
-        this.say(status === 0 ? [] : messages, true);
+        if (status !== 0) {
+          this.say(messages, true);
+        }
       });
     }
   }
 
-  private reopen(options: string[] | undefined, keepFrom = 0): void {
-    if (this.shown && options) {
-      void this.open({ ...this.shown.input, options }, keepFrom);
+  private async loadEdges(from: number): Promise<void> {
+    const { shown, chosen } = this;
+    if (shown) {
+      await this.open(shown.input, from);
+    }
+    if (this.shown && chosen) {
+      this.choose({ track: this.shown.trace.tracks[chosen.track.name], index: chosen.index }, false);
     }
   }
 
@@ -121,6 +130,7 @@ export class App {
     const same = this.shown?.input.files[0].content === input.files[0].content;
     const trace = new Trace(decoded);
     this.shown?.jobs.abort();
+    this.chosen = null;
     this.shown = { input, trace, filled: new Set(), jobs: new AbortController() };
     document.title = `${input.path} - scsiscope`;
     document.body.dataset.tab = "trace";
@@ -186,6 +196,7 @@ export class App {
 
   private choose(item: Item, goThere: boolean): void {
     if (this.shown) {
+      this.chosen = item;
       this.lists.mark(item);
       this.details.show(this.shown.trace, item);
       this.waveform[goThere ? "goTo" : "mark"](item);

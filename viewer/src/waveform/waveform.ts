@@ -8,6 +8,7 @@ import { Pen } from "./pen";
 import { AXIS_BOTTOM, Scene } from "./scene";
 
 const LABELS_WIDTH = 78;
+const SPAN_WITHOUT_EDGES = 20e6;
 const EDGES_AROUND_A_FINDING = 14;
 /** So that the shortest pulse at a finding is still some pixels wide. */
 const MOST_SHORTEST_PULSES = 120;
@@ -23,6 +24,11 @@ function spanAround(time: number, signals: Signal[]): number | undefined {
   });
   const fine = MOST_SHORTEST_PULSES * Math.min(...pulses.filter((each) => each > 0));
   return reach && Math.max(2.5 * distances[0], Math.min(2.5 * reach, fine));
+}
+
+/** When edges are loaded anew, so much before the place in sight is kept too. */
+function marginOfKept({ trace: { decoded } }: Scene): number {
+  return (Math.min(decoded.end, decoded.keptUntil) - decoded.keptFrom) / 10;
 }
 
 function setText(id: string, text: string): void {
@@ -57,8 +63,8 @@ export class Waveform {
       each.onclick = (): void => void this.press(each.dataset.key ?? "");
     }
     byId("unkept").onclick = (): void => {
-      this.change(({ view }) => {
-        onKeepFrom(Math.max(0, view.from));
+      this.change((scene) => {
+        onKeepFrom(Math.max(0, scene.view.from - marginOfKept(scene)));
       });
     };
   }
@@ -117,8 +123,9 @@ export class Waveform {
       }
       /* The data lines' skew says nothing of the pace at which things happen. */
       const control = marked.filter(({ line }) => !line.startsWith("DB"));
-      const span = spanAround(start, control) ?? spanAround(start, trace.signals);
-      view.show(start, span ?? view.end / 50);
+      const isKept = start >= trace.decoded.keptFrom && start <= trace.decoded.keptUntil;
+      const span = isKept ? (spanAround(start, control) ?? spanAround(start, trace.signals)) : undefined;
+      view.show(start, span ?? SPAN_WITHOUT_EDGES);
     });
   }
 
@@ -160,19 +167,29 @@ export class Waveform {
   }
 
   private draw(scene: Scene): void {
-    const { view, trace, pointer } = scene;
+    const { view, pointer } = scene;
     scene.electrical = this.electrical.checked;
     paint(this.pen, scene);
-    const [from, to] = [Math.max(0, view.from), Math.min(view.end, view.to)];
     const marked = scene.marked.map(({ line, name }) => line || name).join(", ");
     this.canvas.ariaLabel = `${duration(view.span)} around ${moment(view.centre, view.perPixel)}` +
       (marked && `; marked: ${marked}`);
-    byId("unkept").hidden = from >= trace.decoded.keptFrom && to <= trace.decoded.keptUntil;
+    this.offerEdges(scene);
     const grabs = pointer && (pointer.y < AXIS_BOTTOM || cursorAt(scene, pointer.x) >= 0);
     const points = pointer && (pointer.x < view.left || scene.itemAt(pointer.x, pointer.y));
     this.canvas.style.cursor = points ? "pointer" : grabs ? "col-resize" : "";
     setText("measure", this.measure(scene));
     this.placeTip(scene);
+  }
+
+  private offerEdges(scene: Scene): void {
+    const { keptFrom, keptUntil } = scene.trace.decoded;
+    const from = Math.max(0, scene.view.from);
+    const offer = byId("unkept", HTMLButtonElement);
+    offer.hidden = from >= keptFrom && Math.min(scene.view.end, scene.view.to) <= keptUntil;
+    offer.disabled = from >= keptFrom && from <= keptFrom + 2 * marginOfKept(scene);
+    setText("unkept", offer.disabled
+      ? `Too many edges to keep them all: to load those after ${duration(keptUntil)}, zoom in there`
+      : "Too many edges to keep them all: load those from here on");
   }
 
   private measure({ cursors }: Scene): string {
