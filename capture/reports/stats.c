@@ -311,24 +311,6 @@ static void take_command(trace_stats *self, const scs_event *event)
     list_command(self, event);
 }
 
-static void take_finding(trace_stats *self, const scs_finding *finding)
-{
-    self->severities[finding->severity] += finding->count;
-    bin_at(self, finding->time_ps)->findings[finding->severity] += finding->count;
-    for (finding_totals *each = self->findings; each < self->findings + self->finding_count;
-         each++) {
-        if (each->first.rule == finding->rule && each->first.severity == finding->severity &&
-            each->first.fault == finding->fault &&
-            scs_finding_device(&each->first) == scs_finding_device(finding)) {
-            each->count += finding->count;
-            return;
-        }
-    }
-    if (self->finding_count < STATS_MAX_FINDINGS) {
-        self->findings[self->finding_count++] = (finding_totals){*finding, finding->count};
-    }
-}
-
 void stats_record(void *context, const scs_record *record, uint64_t epoch_ns)
 {
     (void)epoch_ns;
@@ -355,19 +337,9 @@ void stats_event(void *context, const scs_event *event)
     } else if (event->type == SCS_EVENT_COMMAND) {
         take_command(self, event);
     } else if (event->type == SCS_EVENT_FINDING) {
-        take_finding(self, event->finding);
+        const scs_finding *finding = event->finding;
+        bin_at(self, finding->time_ps)->findings[finding->severity] += finding->count;
     }
-}
-
-static int by_severity(const void *first, const void *second)
-{
-    const scs_finding *a = &((const finding_totals *)first)->first;
-    const scs_finding *b = &((const finding_totals *)second)->first;
-    if (a->severity != b->severity) {
-        return a->severity > b->severity ? -1 : 1;
-    }
-    return a->time_ps != b->time_ps ? (a->time_ps < b->time_ps ? -1 : 1)
-                                    : (int)a->rule - (int)b->rule;
 }
 
 static int by_number(const void *first, const void *second)
@@ -383,6 +355,5 @@ void stats_finish(trace_stats *self)
         link->peak = link->peak ? greater(link->peak, stats_rate(link->bytes, link->time_ps)) : 0;
     }
     self->conclusion = scs_verdict_sum_up(self->verdict);
-    qsort(self->findings, self->finding_count, sizeof self->findings[0], by_severity);
     qsort(self->listed, self->listed_count, sizeof self->listed[0], by_number);
 }

@@ -12,7 +12,6 @@ enum {
     STATS_NO_OPCODE = 256,  /* the CDB was missed */
     STATS_MAX_KINDS = 1024, /* of one target; past it, an opcode's commands count as one kind */
     STATS_MAX_LINKS = 256,
-    STATS_MAX_FINDINGS = 256,
     STATS_MAX_TIMINGS = 4 * STATS_TARGETS * SCS_MEASURE_COUNT,
     STATS_LISTED = 1000, /* the first commands, one by one */
     STATS_BINS = 512,
@@ -85,11 +84,6 @@ typedef struct {
     uint64_t peak; /* bytes a second, at the shortest sustained period */
 } link_totals;
 
-typedef struct {
-    scs_finding first; /* the others have its rule, severity and culprit */
-    uint64_t count;
-} finding_totals;
-
 typedef enum { OUTCOME_GOOD, OUTCOME_FAILED, OUTCOME_UNFINISHED } command_outcome;
 
 typedef struct {
@@ -123,9 +117,6 @@ typedef struct {
     uint64_t use_ps[USE_COUNT];
     link_totals links[STATS_MAX_LINKS];
     size_t link_count;
-    finding_totals findings[STATS_MAX_FINDINGS];
-    size_t finding_count;
-    uint64_t severities[3];
     scs_verdict *verdict;
     const scs_conclusion *conclusion; /* after stats_finish() */
     scs_summary summary;
