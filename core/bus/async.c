@@ -114,6 +114,10 @@ static uint64_t read_unsteady(scs_bus *bus, lane *self, uint64_t time_ps, uint64
         }
     } else if (((word ^ window->first) & self->data_lines) && window->best_end_ps == time_ps) {
         breach_note(&self->late_release, -late_ps);
+        uint64_t took_ps = self->data_change_ps - self->drive_ps;
+        if (took_ps < 2 * RELEASE_PS && self->drive_ps > window->close_ps) {
+            bus->sampling.latest_release_ps = greater(bus->sampling.latest_release_ps, took_ps);
+        }
     }
     if (window->best_end_ps < time_ps) {
         breach_note(&self->hold, -(int64_t)(time_ps - window->best_end_ps));
@@ -140,6 +144,9 @@ static void close_window(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t be
     }
     self->shortest_setup_ps = lesser(self->shortest_setup_ps, window->steady_ps);
     self->shortest_window_ps = lesser(self->shortest_window_ps, time_ps - window->open_ps);
+    if (self->drive_ps > window->close_ps && self->drive_ps <= window->open_ps) {
+        self->shortest_valid_ps = lesser(self->shortest_valid_ps, time_ps - self->drive_ps);
+    }
     window->open = false;
     window->close_ps = time_ps;
     push(bus, self, window->open_ps, word);

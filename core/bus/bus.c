@@ -22,17 +22,16 @@ bool bus_use_path(scs_bus *bus, bus_path path)
 {
     bus->use_bulk = path != BUS_PATH_EDGES;
     bus->use_avx2 = path == BUS_PATH_AVX2 && has_avx2();
-    if (bus->use_avx2) {
-        gather_prepare(&bus->tables);
-    }
+
     return path != BUS_PATH_AVX2 || bus->use_avx2;
 }
 
-scs_bus *scs_bus_new(const scs_bus_config *config, scs_record_fn on_record, void *context)
+void bus_start(scs_bus *bus, const scs_bus_config *config, scs_record_fn on_record, void *context)
 {
-    scs_bus *bus = calloc(1, sizeof *bus);
-    if (!bus) {
-        return NULL;
+    memset(bus, 0, offsetof(scs_bus, lanes));
+    for (size_t i = 0; i < 2; i++) {
+        memset(&bus->lanes[i], 0, offsetof(lane, words));
+        memset(&bus->halves[i], 0, offsetof(hold_half, bytes));
     }
     bus->config = *config;
     /* A picosecond is as exact as a time can be. */
@@ -43,6 +42,15 @@ scs_bus *scs_bus_new(const scs_bus_config *config, scs_record_fn on_record, void
     bus->initiator = SCS_UNKNOWN;
     bus->target = SCS_UNKNOWN;
     bus_use_path(bus, BUS_PATH_AVX2);
+}
+
+scs_bus *scs_bus_new(const scs_bus_config *config, scs_record_fn on_record, void *context)
+{
+    scs_bus *bus = calloc(1, sizeof *bus);
+    if (bus) {
+        gather_prepare(&bus->tables);
+        bus_start(bus, config, on_record, context);
+    }
     return bus;
 }
 

@@ -67,8 +67,13 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
     int64_t latest_ps = self->late_release.count ? self->late_release.worst_ps : 0;
     latest_ps =
         self->setup.count && self->setup.worst_ps < latest_ps ? self->setup.worst_ps : latest_ps;
-    if (self->open_words > 0 || (latest_ps < 0 && -latest_ps <= (int64_t)RELEASE_PS &&
-                                 self->shortest_window_ps <= (uint64_t)-latest_ps)) {
+    bool parity_would_tell = parity_lanes(bus) != 0 && phase->transfers >= 32;
+    bool may_be_stale =
+        !parity_would_tell && bus->sampling.latest_release_ps != 0 &&
+        self->shortest_valid_ps < bus->sampling.latest_release_ps * 9 / 8 + sample_ps(bus);
+    if (self->open_words > 0 || may_be_stale ||
+        (latest_ps < 0 && -latest_ps <= (int64_t)RELEASE_PS &&
+         self->shortest_window_ps <= (uint64_t)-latest_ps)) {
         return SCS_DOUBT_NOISE;
     }
     if (self->unanswered_reqs + self->orphan_acks == 0) {
@@ -292,6 +297,9 @@ void check_phase(scs_bus *bus, uint64_t time_ps, phase_end why)
     bool is_broken = false;
     for (lane *self = bus->lanes; self < bus->lanes + phase->lane_count; self++) {
         is_broken |= has_trouble(phase, self) || breaks_of(self) > 0;
+    }
+    if (doubt) {
+        review_mark(bus, phase->start_ps, doubt);
     }
     sampling_end_phase(bus, doubt, is_broken);
     bus->power.behaved |= !is_broken && phase->transfers > 0 && bus->lanes[0].req.levels > 0 &&

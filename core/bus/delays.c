@@ -41,7 +41,8 @@ void check_arbitration(scs_bus *bus, const scs_record *arbitration, scs_fault fa
     check_delay(bus, fault, seen->arbitration_ps, seen->won_ps,
                 seen->qas ? QAS_ARBITRATION_DELAY_PS : ARBITRATION_DELAY_PS, "SEL came",
                 "into the arbitration");
-    if (fault == SCS_FAULT_NOBODY || bus->config.data_times_unknown) {
+    if (fault == SCS_FAULT_NOBODY || bus->config.data_times_unknown ||
+        (seen->qas && seen->moved_ps >= seen->selection_ps)) {
         return;
     }
     check_delay(bus, fault, seen->won_ps, seen->moved_ps,

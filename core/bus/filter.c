@@ -13,6 +13,7 @@
 /* Both devices hold BSY at the end of a reselection, and the initiator lets go within this. */
 #define BSY_HANDOVER_PS (2 * SCS_US)
 #define HORIZON_PS SCS_US
+enum { BURST_EDGES = 6 };
 
 /* Devices obey RST after 200 ns; yet a slowly rising RST chatters with pulses of up to 2.5 us. */
 #define RESET_DELAY_PS (200 * SCS_NS)
@@ -83,7 +84,13 @@ static bool is_real(const scs_bus *bus, const view *ahead, uint64_t line)
         return asserted ? is_reset(bus, ahead) : !next_edge(ahead, ahead->at, RST, SURE_RESET_PS);
     }
     if (line & (REQ | ACK)) {
-        return !next_edge(ahead, ahead->at, line, STROBE_GLITCH_PS);
+        /* A burst is no glitch, wherever it comes. */
+        const scs_change *at = ahead->at;
+        int edges = 0;
+        while (edges < BURST_EDGES && (at = next_edge(ahead, at, line, STROBE_GLITCH_PS))) {
+            edges++;
+        }
+        return edges == 0 || edges == BURST_EDGES;
     }
     if (line == BSY && !asserted && may_be_wired_or(bus, ahead)) {
         uint64_t span_ps = lesser(BUS_SETTLE_DELAY_PS + sample_ps(bus), BUS_CLEAR_DELAY_PS);

@@ -99,7 +99,6 @@ typedef struct {
     bool trained[ID_SLOTS][2];
     /* By role, ID, whether synchronous, and measure; clocking and time are 0 until measured. */
     scs_timing timings[2][ID_SLOTS][2][SCS_MEASURE_COUNT];
-    tally tallies[MOST_TALLIES];
     size_t tally_count;
 } history;
 
@@ -144,8 +143,12 @@ struct scs_bus {
     sampling_watch sampling;
     power_watch power;
     history history;
-    lane lanes[2];
     review review;
+
+    /* Not cleared at the start, or only their heads: */
+    lane lanes[2];
+    hold_half halves[2];
+    tally tallies[MOST_TALLIES];
 
     burst_tables tables;
     uint64_t marked_reqs[MARK_RING]; /* the numbers of REQs that came with P_CRCA */
@@ -315,8 +318,9 @@ void crc_choose(scs_bus *bus, size_t count, bool is_last);
 timing_limits timing_limits_of(const transfer_mode *mode, bool agreed);
 void timing_measure_periods(strobe *line);
 void timing_judge(scs_bus *bus, lane *self);
-/* How far the strobes of a burst both stray from their pace, beyond what sampling does. */
-uint64_t timing_wander(const scs_bus *bus, const lane *self);
+/* How far the strobes of a burst both stray from their pace, beyond what sampling does. `most_ps`
+ * keeps the figure of each from phase to phase. */
+uint64_t timing_wander(const scs_bus *bus, const lane *self, uint64_t most_ps[2]);
 bool timing_is_ragged(const scs_bus *bus, const lane *self);
 /* Packs the figures into bus->bytes, and returns their size. */
 uint32_t timing_summarize(scs_bus *bus);
@@ -355,6 +359,8 @@ void review_add(scs_bus *bus, const scs_record *record, circumstances known);
 diagnosis *review_diagnose(scs_bus *bus, diagnosis found);
 /* The entry of this doubt and these lines that reaches to time_ps, or NULL. */
 diagnosis *review_find(scs_bus *bus, scs_doubt doubt, uint64_t lines, uint64_t time_ps);
+/* The transfer records since from_ps that are still held get this doubt. */
+void review_mark(scs_bus *bus, uint64_t from_ps, scs_doubt doubt);
 void review_flush(scs_bus *bus, bool is_last);
 void review_idle(scs_bus *bus, uint64_t now_ps);
 
@@ -381,6 +387,8 @@ static inline bool is_surely_short(const scs_bus *bus, int64_t seen_ps, uint64_t
     return seen_ps < (int64_t)limit_ps - (int64_t)sample_ps(bus);
 }
 
+/* Makes a bus as good as new, which is much quicker than making another. */
+void bus_start(scs_bus *bus, const scs_bus_config *config, scs_record_fn on_record, void *context);
 /* For tests and benchmarks: all paths give the same records. False if this machine lacks it. */
 typedef enum { BUS_PATH_EDGES, BUS_PATH_PORTABLE, BUS_PATH_AVX2 } bus_path;
 bool bus_use_path(scs_bus *bus, bus_path path);

@@ -105,6 +105,7 @@ typedef struct {
     uint64_t data_change_ps;
     uint64_t raw_change_ps; /* spikes included */
     uint64_t drive_ps; /* when a data line was last asserted; a release may be the cable's delay */
+    bool has_spikes;   /* on its data lines, near a strobe */
     bool drove_one_line; /* at that time */
     uint64_t prior_data; /* the data lines before their last change */
     uint64_t glitch_ps;  /* the first */
@@ -121,7 +122,8 @@ typedef struct {
     /* Asynchronous */
     valid_window window;
     uint64_t shortest_window_ps;
-    uint64_t cycle_ps; /* between the last two words */
+    uint64_t shortest_valid_ps; /* from driving a word to the end of its window */
+    uint64_t cycle_ps;          /* between the last two words */
     uint64_t last_word_ps;
     bool served; /* the present or last REQ has had its ACK */
     uint32_t unanswered_reqs;

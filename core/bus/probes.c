@@ -93,22 +93,34 @@ static void end_stretch(scs_bus *bus, uint64_t lines)
     probes->sel_since_then = false;
 }
 
-static void end_tenure(scs_bus *bus, uint64_t time_ps, uint64_t lines)
+/* The lines that a connection with these phases must have moved. */
+static uint64_t needed_lines(const scs_bus *bus)
 {
     enum { WITHOUT_MSG = 0x0f };
+    const probe_watch *probes = &bus->probes;
+    unsigned codes = probes->tenure_codes;
+    bool had_atn = (probes->tenure_moved & ATN) != 0;
+    /* MESSAGE OUT without ATN is MESSAGE IN, unless I/O is alive. */
+    uint64_t unasked =
+        codes >> SCS_PHASE_MESSAGE_OUT & 1 && !had_atn ? probes->tenure_moved & IO ? ATN : IO : 0;
+    /* Information units do without C/D, and a command sent as one without I/O. */
+    bool has_reply = (codes >> SCS_PHASE_COMMAND & 1 && probes->after_message) ||
+                     (bus->known_targets & id_bit(bus->initiator));
+    return SEL | MSG | unasked | (codes & WITHOUT_MSG || had_atn ? CD : 0) | (has_reply ? IO : 0);
+}
+
+/* `lines` stay asserted as the bus goes free. */
+static void end_tenure(scs_bus *bus, uint64_t time_ps, uint64_t lines)
+{
     probe_watch *probes = &bus->probes;
     unsigned codes = probes->tenure_codes;
     if (codes != 0 && probes->began_free) {
         uint64_t still = ~probes->tenure_moved;
-        /* Information units do without C/D, and a command sent as one without I/O. */
-        uint64_t needed = SEL | MSG | (codes & WITHOUT_MSG ? CD : 0) |
-                          (codes >> SCS_PHASE_COMMAND & 1 && probes->after_message ? IO : 0) |
-                          (codes >> SCS_PHASE_MESSAGE_OUT & 1 && !(probes->stuck & IO) ? ATN : 0);
-        if ((still & SEL) && probes->watches[SCS_SEL].strikes == 0) {
+        if ((still & ~lines & SEL) && probes->watches[SCS_SEL].strikes == 0) {
             probes->watches[SCS_SEL].from_ps = probes->tenure_ps;
         }
-        strike(bus, still & lines & PHASE_LINES, 1, "the bus goes free");
-        strike(bus, still & (needed | (lines & ATN)), CONNECTION_STRIKES,
+        strike(bus, still & lines & (PHASE_LINES | SEL), 1, "the bus goes free");
+        strike(bus, (still & needed_lines(bus)) | (lines & ATN), CONNECTION_STRIKES,
                "connections come and go");
     }
     if (codes != 0) {
@@ -295,12 +307,13 @@ void probes_conclude(scs_bus *bus, bool is_last)
             conclude_byte(bus, byte, is_last);
         }
     }
-    uint64_t doubted = is_last ? (SCS_DATA_LINES | SEL | BSY) & ~probes->stuck : 0;
+    uint64_t doubted =
+        is_last ? (SCS_DATA_LINES | SEL | BSY | CD | (probes->levels & ATN)) & ~probes->stuck : 0;
     for (; doubted != 0; doubted &= doubted - 1) {
         int line = __builtin_ctzll(doubted);
         const line_watch *watch = &probes->watches[line];
         if (watch->strikes > 0 && watch->senders == 0 &&
-            (line < SCS_DBP || !(probes->ever_moved & SCS_BIT(line)))) {
+            (line < SCS_DBP || line == SCS_ATN || !(probes->ever_moved & SCS_BIT(line)))) {
             diagnose(bus, SCS_BIT(line), "the traffic needs it to change");
         }
     }

@@ -48,7 +48,6 @@ typedef struct {
     scs_doubt agreement_doubts[ID_SLOTS]; /* by target: its negotiation may have been misread */
     scs_doubt connection_doubt;
 
-    hold_half halves[2];
 } review;
 
 /* The findings of one rule against one device. */
@@ -103,7 +102,7 @@ typedef struct {
     /* Of asynchronous handshakes: */
     uint64_t responses_ps[4]; /* a running mean, by the state that is left, where it was seen */
     uint64_t setups_ps[2];    /* a running mean, by direction */
-    uint64_t leap_count;      /* changes of both REQ and ACK */
+    uint64_t smears;          /* changes of both REQ and ACK, and set-up times of half the usual */
     unsigned leaps;           /* a bit for each state that was skipped although it is long */
     uint64_t finest_ps;       /* the least time between two changes; 0 before there is one */
     uint64_t cycle_ps;
@@ -120,11 +119,13 @@ typedef struct {
     bool was_tight[ID_SLOTS][2]; /* by target, and whether in a data phase */
     bool reported[ID_SLOTS][2];  /* as undersampled; by target, and whether synchronous */
 
-    uint64_t wander_ps;        /* the most that the strobes of a burst have */
-    spread spreads[2];         /* of all edges, and of assertions alone */
-    uint64_t word_ps;          /* the change of word in progress: its start, */
-    uint64_t word_last_ps;     /* its last edge, */
-    uint64_t word_drive_ps[2]; /* and its first and last assertions */
+    uint64_t wander_ps;                      /* the most that the strobes of a burst have */
+    uint64_t strobes_wander_ps[ID_SLOTS][2]; /* by target */
+    uint64_t latest_release_ps; /* of a line within its window, after the others were driven */
+    spread spreads[2];          /* of all edges, and of assertions alone */
+    uint64_t word_ps;           /* the change of word in progress: its start, */
+    uint64_t word_last_ps;      /* its last edge, */
+    uint64_t word_drive_ps[2];  /* and its first and last assertions */
     uint64_t word_lines;
 } sampling_watch;
 

@@ -103,29 +103,29 @@ void report_missing(scs_bus *bus, uint64_t time_ps, uint64_t needed, const char 
 }
 
 /* NULL if there are too many to keep; such findings are all given. */
-static tally *find_tally(history *seen, const scs_finding *finding)
+static tally *find_tally(scs_bus *bus, const scs_finding *finding)
 {
     tally wanted = {
         .rule = finding->rule, .fault = finding->fault, .device = scs_finding_device(finding)};
-    tally *found = seen->tallies;
-    for (; found < seen->tallies + seen->tally_count; found++) {
+    tally *found = bus->tallies;
+    for (; found < bus->tallies + bus->history.tally_count; found++) {
         if (found->rule == wanted.rule && found->fault == wanted.fault &&
             found->device == wanted.device && found->severity == finding->severity) {
             return found;
         }
     }
-    if (seen->tally_count == MOST_TALLIES) {
+    if (bus->history.tally_count == MOST_TALLIES) {
         return NULL;
     }
-    seen->tally_count++;
+    bus->history.tally_count++;
     *found = wanted;
     found->severity = finding->severity;
     return found;
 }
 
-static bool withholds(history *seen, const scs_finding *finding)
+static bool withholds(scs_bus *bus, const scs_finding *finding)
 {
-    tally *kept = finding->severity == SCS_ERROR ? NULL : find_tally(seen, finding);
+    tally *kept = finding->severity == SCS_ERROR ? NULL : find_tally(bus, finding);
     if (!kept) {
         return false;
     }
@@ -148,7 +148,7 @@ static bool withholds(history *seen, const scs_finding *finding)
 
 void report_release(scs_bus *bus, const scs_record *record)
 {
-    if (!record->finding || !withholds(&bus->history, record->finding)) {
+    if (!record->finding || !withholds(bus, record->finding)) {
         bus->on_record(bus->context, record);
     }
 }
@@ -156,7 +156,7 @@ void report_release(scs_bus *bus, const scs_record *record)
 void report_withheld(scs_bus *bus)
 {
     for (size_t i = 0; i < bus->history.tally_count; i++) {
-        const tally *kept = &bus->history.tallies[i];
+        const tally *kept = &bus->tallies[i];
         scs_finding sum = kept->withheld;
         if (sum.count > 0) {
             TEXT_SET(sum.text, "%" PRIu32 " more from here until %s; the first: %.170s", sum.count,

@@ -126,14 +126,14 @@ static scs_doubt carry_doubt(review *self, const scs_record *record, scs_doubt d
     return doubt;
 }
 
-static void release_finding(scs_bus *bus, scs_record *record, circumstances known, scs_doubt doubt)
+static void release_finding(scs_bus *bus, scs_record record, circumstances known, scs_doubt doubt)
 {
     const review *self = &bus->review;
-    scs_finding finding = *record->finding;
-    record->finding = &finding;
-    bool is_about_devices = is_accusation(record) || finding.rule == SCS_RULE_NO_PARITY;
+    scs_finding finding = *record.finding;
+    record.finding = &finding;
+    bool is_about_devices = is_accusation(&record) || finding.rule == SCS_RULE_NO_PARITY;
     if (is_about_devices && (doubt || (known.in_data_phase && finding.fault != SCS_FAULT_CABLE &&
-                                       self->agreement_doubts[id_slot(record->target)]))) {
+                                       self->agreement_doubts[id_slot(record.target)]))) {
         return;
     }
     bool is_timing = known.shortfall_ps != 0 && finding.rule != SCS_RULE_PARITY &&
@@ -147,7 +147,7 @@ static void release_finding(scs_bus *bus, scs_record *record, circumstances know
         }
         finding.fault = SCS_FAULT_CABLE;
     }
-    report_release(bus, record);
+    report_release(bus, &record);
 }
 
 static void release(scs_bus *bus, scs_record record, circumstances known)
@@ -176,7 +176,7 @@ static void release(scs_bus *bus, scs_record record, circumstances known)
         forget_lines(found, &record);
     }
     if (record.finding) {
-        release_finding(bus, &record, known, doubt);
+        release_finding(bus, record, known, doubt);
         return;
     }
     doubt = carry_doubt(self, &record, doubt);
@@ -200,8 +200,8 @@ static void release_half(scs_bus *bus, hold_half *half)
 static void release_all(scs_bus *bus)
 {
     review *self = &bus->review;
-    release_half(bus, &self->halves[!self->newer]);
-    release_half(bus, &self->halves[self->newer]);
+    release_half(bus, &bus->halves[!self->newer]);
+    release_half(bus, &bus->halves[self->newer]);
 }
 
 /* The conclusions may add findings, for which the newer half keeps room. */
@@ -218,16 +218,16 @@ void review_flush(scs_bus *bus, bool is_last)
     release_all(bus);
 }
 
-static bool has_suspicion(const review *self)
+static bool has_suspicion(const scs_bus *bus)
 {
-    return self->halves[0].has_suspicion || self->halves[1].has_suspicion;
+    return bus->halves[0].has_suspicion || bus->halves[1].has_suspicion;
 }
 
 void review_idle(scs_bus *bus, uint64_t now_ps)
 {
     const review *self = &bus->review;
-    const hold_half *older = &self->halves[!self->newer];
-    const hold_half *first = older->has_suspicion ? older : &self->halves[self->newer];
+    const hold_half *older = &bus->halves[!self->newer];
+    const hold_half *first = older->has_suspicion ? older : &bus->halves[self->newer];
     if (!first->has_suspicion || elapsed(first->since_ps, now_ps) >= PATIENCE_PS) {
         review_flush(bus, false);
     }
@@ -253,8 +253,8 @@ void review_add(scs_bus *bus, const scs_record *record, circumstances known)
     review *self = &bus->review;
     bool is_suspect = is_accusation(record) || (record->flags & SCS_RECORD_PARITY_ERROR);
     if (record->length > 0 && bus->transfer.transfers >= LONG_PHASE && !is_suspect &&
-        !has_suspicion(self)) {
-        if (self->halves[0].used + self->halves[1].used > 0) {
+        !has_suspicion(bus)) {
+        if (bus->halves[0].used + bus->halves[1].used > 0) {
             review_flush(bus, false);
         }
         release(bus, *record, known);
@@ -266,12 +266,12 @@ void review_add(scs_bus *bus, const scs_record *record, circumstances known)
     size_t size = padded(sizeof(held_record)) + padded(record->length) + times_size +
                   padded(marks_size) + padded(finding_size);
     size_t reserve = SCS_LINE_COUNT * (padded(sizeof(held_record)) + padded(sizeof(scs_finding)));
-    if (!self->is_concluding && self->halves[self->newer].used + size + reserve > HOLD_SIZE) {
+    if (!self->is_concluding && bus->halves[self->newer].used + size + reserve > HOLD_SIZE) {
         conclude(bus, false);
         self->newer = !self->newer;
-        release_half(bus, &self->halves[self->newer]);
+        release_half(bus, &bus->halves[self->newer]);
     }
-    hold_half *half = &self->halves[self->newer];
+    hold_half *half = &bus->halves[self->newer];
     if (half->used + size > HOLD_SIZE) {
         release_all(bus);
     }
@@ -285,6 +285,20 @@ void review_add(scs_bus *bus, const scs_record *record, circumstances known)
     if (is_suspect && !half->has_suspicion) {
         half->has_suspicion = true;
         half->since_ps = bus->now_ps;
+    }
+}
+
+void review_mark(scs_bus *bus, uint64_t from_ps, scs_doubt doubt)
+{
+    for (hold_half *half = bus->halves; half < bus->halves + 2; half++) {
+        for (size_t at = 0; at < half->used;) {
+            held_record *held = (held_record *)(half->bytes + at);
+            if (scs_phase_is_transfer(held->record.phase) && held->record.time_ps >= from_ps &&
+                !scs_record_doubt(&held->record)) {
+                scs_record_set_doubt(&held->record, doubt);
+            }
+            at += held->size;
+        }
     }
 }
 

@@ -95,7 +95,7 @@ void sampling_see_control(scs_bus *bus, const view *ahead, uint64_t lines)
     }
 }
 
-/* Where REQ and ACK often move in one sample, a set-up time that is ample may vanish in one too. */
+/* Where times are often smeared, a set-up time that is ample may vanish in one sample. */
 static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before)
 {
     sampling_watch *watch = &bus->sampling;
@@ -106,10 +106,11 @@ static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
         return;
     }
     uint64_t setup_ps = asserted & self->data_lines ? 0 : time_ps - self->drive_ps;
-    if (setup_ps == 0 && watch->leap_count >= 4 && *mean_ps >= 3 * sample_ps(bus)) {
+    if (setup_ps == 0 && watch->smears >= 4 && *mean_ps >= 3 * sample_ps(bus)) {
         watch->wander_ps =
             greater(watch->wander_ps, lesser(*mean_ps, time_ps - bus->transfer.last.time_ps));
     }
+    watch->smears += setup_ps != 0 && 2 * setup_ps < *mean_ps;
     *mean_ps = (7 * *mean_ps + lesser(setup_ps, RELEASE_PS)) / 8;
 }
 
@@ -134,7 +135,7 @@ void sampling_see_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, ui
     bool is_new = is_crowded && is_long && sample < FINE_SAMPLE_PS && watch->steps >= 32 &&
                   watch->crowded_steps * 256 < watch->steps;
     watch->steps++;
-    watch->leap_count += moved == (REQ | ACK);
+    watch->smears += moved == (REQ | ACK);
     watch_setup(bus, self, time_ps, before);
     watch->crowded_steps += is_crowded && !is_long;
     if (moved == REQ || moved == ACK) {
@@ -299,7 +300,9 @@ void sampling_end_phase(scs_bus *bus, scs_doubt doubt, bool is_broken)
             has_thin_strobes(bus->lanes);
     }
     uint64_t wander_ps =
-        phase->is_remnant || doubt == SCS_DOUBT_UNDERSAMPLED ? 0 : timing_wander(bus, bus->lanes);
+        phase->is_remnant || doubt == SCS_DOUBT_UNDERSAMPLED
+            ? 0
+            : timing_wander(bus, bus->lanes, watch->strobes_wander_ps[id_slot(bus->target)]);
     watch->wander_ps = greater(watch->wander_ps, wander_ps);
     if (wander_ps > phase->mode.period_ps / 4 && sample_ps(bus) != 0) {
         /* Edges that wander this far can pass each other. */

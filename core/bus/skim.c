@@ -25,7 +25,8 @@ bool scs_bus_latching_edge(const scs_bus *bus, scs_line *strobe_line, bool *both
     }
     *strobe_line = phase->clocked_by_req ? SCS_REQ : SCS_ACK;
     *both_edges = phase->mode.clocking == SCS_CLOCK_DT;
-    return first->req.glitches + first->ack.glitches + first->setup.count + first->hold.count +
+    return first->req.glitches + first->ack.glitches +
+                   (bus->config.data_times_unknown ? 0 : first->setup.count) + first->hold.count +
                    first->late_release.count + first->unanswered_reqs + first->orphan_acks ==
                0 &&
            !phase->unsettled && !phase_doubt(bus);

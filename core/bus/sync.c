@@ -81,8 +81,13 @@ static uint64_t choose_late(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t
     bool late_is_good = (bad_bytes(late) & lanes) == 0;
     bool drives = (late & ~self->lines) != 0;
     bool straddles = time_ps - self->data_change_ps < phase->limits.setup_ps;
-    bool is_late = now_is_good != late_is_good ? late_is_good : !drives && self->hold.count == 0;
+    bool is_late = late_is_good;
     if (now_is_good == late_is_good) {
+        /* A release belongs to this word only on a cable that is slow enough. */
+        uint64_t spread_ps = sampling_spread(bus, false);
+        bool is_in_reach = time_ps + after_ps - self->data_change_ps <= spread_ps;
+        is_late = !drives && self->hold.count == 0 && is_in_reach;
+        self->open_words += !drives && !is_in_reach && 2 * spread_ps >= phase->mode.period_ps;
         self->open_words += drives ? straddles || self->late_release.count > 0
                                    : self->hold.count > 0 && self->late_release.count > 0;
     }
@@ -100,7 +105,9 @@ static uint64_t read_word(scs_bus *bus, lane *self, const view *ahead)
     uint64_t time_ps = ahead->at->time_ps;
     uint64_t after_ps = 0;
     uint64_t late = read_late(phase, self, ahead, &after_ps);
-    bool is_fresh = time_ps - self->data_change_ps < phase->limits.setup_ps;
+    self->has_spikes |= (self->spiking & self->data_lines) != 0;
+    bool is_fresh =
+        !bus->config.data_times_unknown && time_ps - self->data_change_ps < phase->limits.setup_ps;
     if (time_ps - self->drive_ps < phase->limits.setup_ps) {
         breach_note(&self->setup, (int64_t)(time_ps - self->drive_ps));
     }
@@ -115,7 +122,8 @@ static uint64_t read_word(scs_bus *bus, lane *self, const view *ahead)
         return (self->lines & (UINT16_MAX | P_CRCA)) | others;
     }
     /* With samples further apart than the hold time, this one may show the next word already. */
-    if (self->data_change_ps == time_ps && sample_ps(bus) > phase->limits.sent_hold_ps) {
+    if (self->data_change_ps == time_ps && sample_ps(bus) > phase->limits.sent_hold_ps &&
+        !bus->config.data_times_unknown) {
         self->coarse_words++;
     }
     return late == self->lines ? late : choose_late(bus, self, time_ps, late, after_ps);

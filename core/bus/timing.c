@@ -111,7 +111,7 @@ static uint64_t wander_of(const scs_bus *bus, const strobe *line)
                                            elapsed(line->shortest_ps, level_ps)));
 }
 
-uint64_t timing_wander(const scs_bus *bus, const lane *self)
+uint64_t timing_wander(const scs_bus *bus, const lane *self, uint64_t most_ps[2])
 {
     const transfer *phase = &bus->transfer;
     if (phase->mode.clocking == SCS_CLOCK_ASYNC || phase->is_skimmed) {
@@ -121,12 +121,14 @@ uint64_t timing_wander(const scs_bus *bus, const lane *self)
         return wander_of(bus, phase->clocked_by_req ? &self->req : &self->ack);
     }
     /* On one strobe alone it is that device's doing. */
-    return lesser(wander_of(bus, &self->req), wander_of(bus, &self->ack));
+    most_ps[0] = greater(most_ps[0], wander_of(bus, &self->req));
+    most_ps[1] = greater(most_ps[1], wander_of(bus, &self->ack));
+    return lesser(most_ps[0], most_ps[1]);
 }
 
 bool timing_is_ragged(const scs_bus *bus, const lane *self)
 {
-    return greater(timing_wander(bus, self), bus->sampling.wander_ps) >
+    return greater(timing_wander(bus, self, (uint64_t[2]){0}), bus->sampling.wander_ps) >
            bus->transfer.mode.period_ps / 10;
 }
 
@@ -172,6 +174,13 @@ static uint64_t magnitude(int64_t time_ps)
     return (uint64_t)(time_ps < 0 ? -time_ps : time_ps);
 }
 
+/* Among spikes, a breach now and then is one more of them. */
+static bool stands_out(const scs_bus *bus, const lane *self, const breach *seen)
+{
+    bool is_noisy = bus->history.is_noisy || self->has_spikes;
+    return seen->count > (is_noisy ? bus->transfer.transfers / 16 : 0);
+}
+
 static void judge_data(scs_bus *bus, lane *self)
 {
     const transfer *phase = &bus->transfer;
@@ -183,7 +192,7 @@ static void judge_data(scs_bus *bus, lane *self)
     record_figure(bus, sender(phase), SCS_MEASURE_HOLD, self->shortest_hold_ps, limits->hold_ps,
                   sample_ps(bus));
     int64_t setup_ps = self->setup.worst_ps;
-    if (self->setup.count > 0 && is_surely_short(bus, setup_ps, limits->setup_ps)) {
+    if (stands_out(bus, self, &self->setup) && is_surely_short(bus, setup_ps, limits->setup_ps)) {
         scs_finding finding =
             report_begin(bus, SCS_RULE_SETUP_TIME, phase->start_ps, sender(phase));
         TEXT_SET(finding.text, "in %s the data was valid only %s %s %s", phase_name(phase),
@@ -192,7 +201,7 @@ static void judge_data(scs_bus *bus, lane *self)
     }
     int64_t hold_ps = self->hold.worst_ps;
     uint64_t slack_ps = asynchronous ? CABLE_SKEW_PS : 0;
-    if (self->hold.count > 0 &&
+    if (stands_out(bus, self, &self->hold) &&
         is_surely_short(bus, hold_ps + (int64_t)slack_ps, limits->hold_ps)) {
         scs_finding finding = report_begin(bus, SCS_RULE_HOLD_TIME, phase->start_ps, sender(phase));
         TEXT_SET(finding.text, "in %s the data changed %s %s %s", phase_name(phase),

@@ -93,7 +93,7 @@ static void prepare_lane(scs_bus *bus, lane *self, uint64_t req, uint64_t ack, u
     self->drive_ps = bus->drive_ps;
     self->shortest_setup_ps = UINT64_MAX;
     self->shortest_hold_ps = UINT64_MAX;
-    self->shortest_window_ps = UINT64_MAX;
+    self->shortest_window_ps = self->shortest_valid_ps = UINT64_MAX;
     self->served = true;
 }
 
@@ -228,8 +228,11 @@ void transfer_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lin
         phase->left_ps = 0;
         return;
     }
-    /* Some targets assert REQ a moment before the last phase line has moved. */
     lane *first = bus->lanes;
+    if (phase->open) {
+        before ^= (before ^ first->lines) & (REQ | ACK); /* the end of a spike is no edge */
+    }
+    /* Some targets assert REQ a moment before the last phase line has moved. */
     if (phase->open && phase->mode.clocking == SCS_CLOCK_ASYNC && !first->served &&
         (lines & first->lines & REQ) && !(before & ACK)) {
         before &= ~REQ;

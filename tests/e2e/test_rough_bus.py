@@ -25,8 +25,8 @@ LIMITS = {"sasi": (400, 10, 30), "scsi-1": (300, 10, 30), "async": (160, 10, 20)
           "mixed": (6.25, 0.4, 0.2)}
 LINES = [f"DB{number}" for number in range(8)] + "DBP BSY SEL ATN RST MSG CD IO REQ ACK".split()
 PARITYLESS = [line for line in LINES if line != "DBP"]
-# The scenarios read bad blocks and reset the bus: what these rules say of that did happen.
-TRUE_OF_FAILURES = {"command-failed", "host-gave-up"}
+# Findings that are true of a scenario with this in it, however it is recorded.
+TRUE_OF = {"command-failed": "bad-blocks", "host-gave-up": "\nreset", "claim-not-kept": "reject="}
 
 
 def ps(nanoseconds):
@@ -80,7 +80,8 @@ def scenario(seed):
 def judge(seed):
     """What is wrong with this seed's decode, and a count of the commands."""
     mode, kind = setting(seed)
-    output = support.run(support.TOOLS / "emulated_commands", "-", "--decode", input=scenario(seed))
+    text = scenario(seed)
+    output = support.run(support.TOOLS / "emulated_commands", "-", "--decode", input=text)
     events = [json.loads(line) for line in output.stdout.splitlines()]
     unmatched = emulation.comparable(support.of_type("sent", events), mode)
     counts, problems = collections.Counter(sent=len(unmatched)), []
@@ -91,9 +92,11 @@ def judge(seed):
         counts.update(exact=exact, marked=command["data_suspect"])
         if not exact and not command["data_suspect"]:
             problems.append(f"wrong and unmarked: command {command['number']}")
-    failed = any(command["status"] != 0 for command in support.of_type("sent", events))
+    true = {rule for rule, cause in TRUE_OF.items() if cause in text}
+    if all(command["status"] == 0 for command in support.of_type("sent", events)):
+        true -= {"command-failed"}
     alarms = [each for each in support.of_type("finding", events)
-              if each["severity"] != "note" and not (failed and each["rule"] in TRUE_OF_FAILURES)]
+              if each["severity"] != "note" and each["rule"] not in true]
     refusals = support.of_type("refusal", events)
     problems += [f"blamed by {alarm['rule']}: {alarm['text']}" for alarm in alarms
                  if alarm["at_fault"] in ("initiator", "target")]

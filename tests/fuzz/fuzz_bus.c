@@ -54,17 +54,25 @@ static size_t expand(const uint8_t *data, size_t size, uint64_t lines, scs_chang
     return count;
 }
 
+/* One bus serves all inputs: under ASan, allocating it takes longer than decoding. */
+static scs_bus *start(const scs_bus_config *config, uint64_t *digest)
+{
+    static scs_bus *bus;
+    bus = bus ? bus : scs_bus_new(config, digest_record, digest);
+    bus_start(bus, config, digest_record, digest);
+    return bus;
+}
+
 static uint64_t decode(const scs_bus_config *config, const scs_change *changes, size_t count,
                        size_t step, bus_path path)
 {
     uint64_t digest = 0;
-    scs_bus *bus = scs_bus_new(config, digest_record, &digest);
+    scs_bus *bus = start(config, &digest);
     bus_use_path(bus, path);
     for (size_t done = 0; done < count; done += step) {
         scs_bus_feed(bus, changes + done, lesser(step, count - done));
     }
     scs_bus_finish(bus, 0);
-    scs_bus_free(bus);
     return digest;
 }
 
@@ -73,7 +81,7 @@ static void decode_live(const scs_bus_config *config, const scs_change *changes,
                         uint64_t choices)
 {
     uint64_t digest = 0;
-    scs_bus *bus = scs_bus_new(config, digest_record, &digest);
+    scs_bus *bus = start(config, &digest);
     scs_bus_doubt_wiring(bus,
                          choices & choices >> 7 & choices >> 13 & choices >> 17 & config->lines);
     for (size_t i = 0; i < count; i++) {
@@ -90,7 +98,6 @@ static void decode_live(const scs_bus_config *config, const scs_change *changes,
         }
     }
     scs_bus_finish(bus, 0);
-    scs_bus_free(bus);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
