@@ -33,6 +33,7 @@ CASES = [
     ("crc", "mode=draft; [commands]; inquiry; read fault=crc line=DB0-1 at=<515|516>"),
     ("glitch", "samplerate=200MHz; [commands]; read fault=glitch at=<511|512>"),
     ("stuck-line", "stuck-negated=<DB3|DB11>; [commands]; read blocks=8"),
+    ("held-back", "stuck-negated=<DB3|DB11>; [commands]; read blocks=8 <fault=no-status|>"),
     ("offset-overrun", "mode=fast-10; [initiator 7]; actual-period=200ns; [target 0];"
      "ignore=<offset|nothing>; [commands]; read"),
     ("req-ack-mismatch", "mode=fast-10; [commands]; read fault=<dropped-ack|stall> for=20us"),

@@ -61,6 +61,8 @@ CASES = [
      "response-time=5us; [commands]; inquiry repeat=3"),
     ("odd-selection", "mode=scsi-1; selection-timeout=1ms; [initiator 7]; own-id=<no|yes>;"
      "[target 0]; needs-two-ids=yes; [commands]; inquiry to=1; inquiry"),
+    ("odd-selection", "selection-timeout=1ms; [initiator 7]; send-parity=<no|yes>; [target 0];"
+     "[commands]; inquiry to=1 repeat=3"),
     ("claim-not-kept", f"mode=fast-10; [target 0]; reject=tags; [commands];"
      f"<{inquiry('A', 0x12)}|{inquiry('A', 0x10)}> attribute=untagged; test-unit-ready"),
     ("claim-not-kept", "mode=fast-10; [target 0]; reject=tags; page=0a at 3: <00|01>; [commands];"
