@@ -27,6 +27,11 @@ command 07h "FORMAT BAD TRACK" 6 none
     summary "LBA {logical_block_address}"
     erases
 
+command 09h "READ VERIFY" 6 none
+    field 1-3:20-0 logical_block_address
+    field 4 blocks "Number of blocks"
+    summary "LBA {logical_block_address}, {blocks:block}"
+
 command 0Ch "INITIALIZE DRIVE CHARACTERISTICS" 6 out
     data
     field 0-1 cylinders

@@ -113,8 +113,9 @@ bool row_explains_data(const scs_command_row *row, const scs_command *command)
         return true;
     }
     scs_cdb_info info = row_read(row, command->cdb, command->cdb_length);
-    bool needs_data = info.length_kind == SCS_LENGTH_NONE ||
-                      (info.length_kind != SCS_LENGTH_ALLOCATION && info.length > 0);
+    bool needs_data =
+        info.length_kind == SCS_LENGTH_NONE ||
+        (info.length > 0 && (info.length_kind != SCS_LENGTH_ALLOCATION || row->cdb_length));
     bool in = command->data_in.length > 0;
     bool out = command->data_out.length > 0;
     /* A tape reports a record of another length than was asked for, unless SILI forbids that. */

@@ -81,6 +81,7 @@ static void length_and_direction_tell_vendors_apart(void)
 {
     begin(0x05);
     EXPECT_TEXT(obeys("da 00 00 000000000000 00", "03"), "TOOLBOX COUNT CDS; 3 images");
+    EXPECT_TEXT(obeys("d7 00 00 000000000000 00", ""), "TOOLBOX LIST CDS");
     EXPECT_TEXT(obeys("d8 02 00 000000000000 00", ""), "TOOLBOX SET NEXT CD image 2");
     EXPECT_TEXT(obeys("d8 00 00000010 00000002 00 00", "00"), "READ CD-DA LBA 16, 2 blocks");
     EXPECT_TEXT(obeys("c1 00 000000 00 00 0004 40", "47 57 63 00"),
@@ -107,6 +108,7 @@ static void a_guess_needs_a_device_that_could_be_so(void)
     EXPECT_CONTAINS(obeys("e0 00 00 00 00 00", ""), "VENDOR SPECIFIC E0h");
     begin(SCS_UNKNOWN);
     EXPECT_CONTAINS(obeys("05 00 00 00 00 00", "00 00f000 0002"), "READ BLOCK LIMITS");
+    EXPECT_CONTAINS(obeys("09 00 00 00 01 00", ""), "READ VERIFY");
     EXPECT_CONTAINS(obeys("05 00 00 00 03 00", ""), "CHECK TRACK FORMAT");
     EXPECT_CONTAINS(obeys("0c 20 00 00 00 00", ">0132 04 0080 0040 0b"), "306 cylinders, 4 heads");
 }
@@ -134,6 +136,7 @@ static void a_signed_page_is_read_on_any_device(void)
     EXPECT_CONTAINS(
         obeys("1a 08 30 00 ff 00", "1b 000000 30 16 4150504c4520434f4d50555445522c20494e43202020"),
         "Apple Vendor Identification (30h)");
+    EXPECT_CONTAINS(obeys("c0 00 00 000000000000 00", ""), "VENDOR SPECIFIC C0h");
 }
 
 static void a_users_profile_is_preferred(void)

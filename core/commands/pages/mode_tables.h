@@ -41,6 +41,9 @@ extern const mode_table mode_sas_tables[];
 /* Bytes 4 and 5 of a subpage of 18h or 19h. */
 #define SUBPAGE_PROTOCOL RESERVED(4, 1), RESERVED_BITS(5, 7, 4), PROTOCOL_IDENTIFIER(5)
 
+/* NULL past the last. */
+const scs_layout *mode_layout_at(size_t index);
+
 extern const scs_value_name mode_no_limit[];
 
 #define TIME_LIMIT(key, label, byte)                                                               \

@@ -109,7 +109,9 @@ static int claim_of(const scs_profile *profile, uint64_t bit, const scs_profile_
     if (explains && (is_clear || !profile->is_strict)) {
         return is_chosen ? 6 + is_sure : may_be_guessed(profile, choice, command) ? 5 : 0;
     }
-    return is_sure ? 4 : is_chosen && explains ? 3 : 0;
+    /* An empty list, or stray bits, are no reason to give up a guess. */
+    bool is_empty = command->data_in.length + command->data_out.length == 0;
+    return is_sure ? 4 : is_chosen && (explains || is_empty) ? 3 : 0;
 }
 
 const scs_profile *scs_profiles_pick(const scs_profiles *set, const scs_profile_choice *choice,
