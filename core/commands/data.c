@@ -49,6 +49,8 @@ static void summarize(const data_walk *walk, const data_table *form, const field
     }
 }
 
+// NOLINTBEGIN(misc-no-recursion): as deep as the tables, whatever the data
+
 /* Visits a part's fields and the parts inside it. Returns where they end. */
 static size_t walk_contents(const data_walk *walk, const data_table *form, const field_scope *scope)
 {
@@ -138,3 +140,5 @@ const scs_layout *data_layout_at(const data_table *parts, size_t *index)
     }
     return found;
 }
+
+// NOLINTEND(misc-no-recursion)

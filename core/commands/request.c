@@ -112,16 +112,18 @@ static uint32_t types_of(const scs_request *request, const scs_command *command)
     }
     uint32_t all = 0;
     uint32_t fitting = 0;
+    bool is_block_io = false;
     for (row_cursor cursor = {0}; rows_next(&cursor, request->cdb, request->length);) {
-        all |= cursor.row->types;
-        if (row_has_reserved_clear(cursor.row, request->cdb, request->length) &&
-            (!command || row_explains_data(cursor.row, command))) {
-            fitting |= cursor.row->types;
+        const scs_command_row *row = cursor.row;
+        all |= row->types;
+        /* A flag that came later, or a fault in moving blocks, makes no disk a tape. */
+        is_block_io |= row->moves == IN_BLOCKS || row->moves == OUT_BLOCKS;
+        if (!is_block_io && row_has_reserved_clear(row, request->cdb, request->length) &&
+            (!command || row_explains_data(row, command))) {
+            fitting |= row->types;
         }
     }
-    /* A flag that came later, or a fault in moving blocks, makes no disk a tape. */
-    bool is_block_io = scs_cdb_parse(request->cdb, request->length, 0).is_block_io;
-    return fitting && !is_block_io ? fitting : all;
+    return fitting ? fitting : all;
 }
 
 uint32_t scs_request_types(const scs_request *request)

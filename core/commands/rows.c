@@ -27,9 +27,17 @@ bool row_matches(const scs_command_row *row, const uint8_t *cdb, size_t length)
 
 const scs_command_row *rows_next(row_cursor *cursor, const uint8_t *cdb, size_t length)
 {
-    while (advance(cursor) && !row_matches(cursor->row, cdb, length)) {
+    while (length > 0 && advance(cursor)) {
+        const scs_command_row *row = cursor->row;
+        while (row->opcode != cdb[0] && row[1].cdb.label) {
+            row++;
+        }
+        cursor->row = row;
+        if (row_matches(row, cdb, length)) {
+            return row;
+        }
     }
-    return cursor->row;
+    return NULL;
 }
 
 static void note_reserved(void *context, const scs_field_value *value)

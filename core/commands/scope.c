@@ -5,12 +5,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool is_key_character(char letter)
+{
+    return (letter >= 'a' && letter <= 'z') || letter == '_' || (letter >= '0' && letter <= '9');
+}
+
+/* This runs many times for each command, which strspn() and strncmp() would make slow. */
 const scs_field *layout_field(const scs_layout *layout, const char *text)
 {
-    size_t length = strspn(text, KEY_CHARACTERS);
     for (size_t i = 0; i < layout->field_count; i++) {
         const char *key = layout->fields[i].key;
-        if (key[0] == text[0] && strncmp(key, text, length) == 0 && key[length] == '\0') {
+        size_t same = 0;
+        while (key[same] && key[same] == text[same]) {
+            same++;
+        }
+        if (!key[same] && !is_key_character(text[same])) {
             return &layout->fields[i];
         }
     }

@@ -226,16 +226,16 @@ bool profile_make_layout(profile_reader *self, const field_list *list, size_t fi
     }
     size_t count = 0;
     size_t at = 8 * first;
-    for (uint64_t placed = 0; placed != (UINT64_C(1) << list->count) - 1;) {
-        size_t next = SIZE_MAX;
-        for (size_t i = 0; i < list->count; i++) {
-            if (!(placed >> i & 1) && (next == SIZE_MAX || first_bit(&list->fields[i]) <
-                                                               first_bit(&list->fields[next]))) {
-                next = i;
-            }
+    const scs_field *sorted[MAX_FIELDS];
+    for (size_t i = 0; i < list->count; i++) {
+        size_t place = i;
+        for (; place > 0 && first_bit(sorted[place - 1]) > first_bit(&list->fields[i]); place--) {
+            sorted[place] = sorted[place - 1];
         }
-        const scs_field *field = &list->fields[next];
-        placed |= UINT64_C(1) << next;
+        sorted[place] = &list->fields[i];
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        const scs_field *field = sorted[i];
         count = fill_gap(fields, count, at, first_bit(field));
         fields[count++] = *field;
         at = greater(at, field->bits ? first_bit(field) + field->bits : (size_t)8 * MAX_BYTES);
