@@ -17,10 +17,12 @@ static bool has_length(const scs_command_row *row, const uint8_t *cdb, size_t le
 
 const scs_command_row *profile_row(const scs_profile *self, const uint8_t *cdb, size_t length)
 {
+    if (!self || length == 0 || !self->has_opcode[cdb[0]]) {
+        return NULL;
+    }
     const scs_command_row *longer = NULL;
-    for (const profile_command *each = self && length > 0 ? self->commands : NULL; each;
-         each = each->next) {
-        if (each->row.opcode != cdb[0] || !row_matches(&each->row, cdb, length)) {
+    for (const profile_command *each = self->commands; each; each = each->next) {
+        if (!row_matches(&each->row, cdb, length)) {
             continue;
         }
         if (has_length(&each->row, cdb, length)) {

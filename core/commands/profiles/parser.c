@@ -154,6 +154,7 @@ static bool finish(parser *self)
         return false;
     }
     command->row = *row;
+    reader->profile->has_opcode[row->opcode] = true;
     *self->last = command;
     self->last = &command->next;
     return true;

@@ -41,6 +41,7 @@ struct scs_profile {
     bool is_sasi;
     bool is_strict; /* the bits of a CDB that no field names are zero */
     profile_command *commands;
+    bool has_opcode[256]; /* every command is put to every profile, and nearly all are strangers */
     profile_page *pages;
     profile_text *identities;
     profile_text *errors;
