@@ -109,8 +109,8 @@ def other_formats(folder: pathlib.Path) -> None:
 
 
 def in_the_browser(sparse: pathlib.Path, many: pathlib.Path) -> None:
-    shown, panned = (json.loads(output_of("node", HERE.parents[1] / "viewer/tests/measure.js", each))
-                     for each in (sparse, many))
+    script = HERE.parents[1] / "viewer" / "tests" / "measure.js"
+    shown, panned = (json.loads(output_of("node", script, each)) for each in (sparse, many))
     native, = race(5, decode(sparse))
     row("the viewer's first picture / `decode`, sparse", shown["shown_s"] / native.wall,
         f"{ms(shown['shown_s'])} / {ms(native.wall)}")
