@@ -96,6 +96,9 @@ typedef struct {
     scs_type_source source;
     bool is_fixed;      /* INQUIRY says that its medium cannot be removed */
     uint32_t ruled_out; /* bit n: it carried out a command that type n lacks */
+    /* The last block transfer's opcode, and the types that have it unless a tape does; else 0. */
+    uint8_t usual_opcode;
+    uint32_t usual_types;
     scs_profile_choice profile;
     uint32_t epoch; /* changes whenever its blocks may have, other than by a write that was seen */
 } logical_unit;

@@ -26,8 +26,12 @@ static int likeliest_type(uint32_t possible)
 }
 
 /* The types that can have carried it out. A tape counts bytes where a disk counts blocks. */
-static uint32_t types_obeying(const scs_command *command)
+static uint32_t types_obeying(const logical_unit *unit, const scs_command *command)
 {
+    if (unit->usual_types && command->cdb_length > 0 && command->cdb[0] == unit->usual_opcode &&
+        !scs_profile_name(command->profile)) {
+        return unit->usual_types;
+    }
     uint32_t types = scs_command_types(command);
     uint64_t moved = command->data_in.length + command->data_out.length;
     if (moved == 0 || !(types >> TYPE_TAPE & 1)) {
@@ -55,7 +59,7 @@ void devices_fill(const devices *self, scs_command *command)
     if (unit->source == SCS_TYPE_UNKNOWN || unit->source == SCS_TYPE_INFERRED) {
         int type = scs_profile_device_type(command->profile);
         if (type == SCS_UNKNOWN && is_reliable(command)) {
-            type = likeliest_type(types_obeying(command) & ~unit->ruled_out);
+            type = likeliest_type(types_obeying(unit, command) & ~unit->ruled_out);
         }
         command->device_type = type == SCS_UNKNOWN ? unit->type : type;
         command->type_source =
@@ -88,8 +92,13 @@ void identity_learn(const devices *self, logical_unit *unit, const scs_command *
                 command->data_in.bytes[0] == TYPE_DISK && !(command->data_in.bytes[1] & 0x80);
         }
     } else if (unit->source != SCS_TYPE_FROM_INQUIRY) {
-        uint32_t types = types_obeying(command);
+        uint32_t types = types_obeying(unit, command);
         unit->ruled_out |= types & ~unit->ruled_out ? ~types : 0;
+        if (request->info.is_block_io && command->cdb_length >= 10 && !(types >> TYPE_TAPE & 1) &&
+            !scs_profile_name(command->profile)) {
+            unit->usual_opcode = command->cdb[0];
+            unit->usual_types = types;
+        }
         unit->type = command->device_type;
         unit->source = command->type_source;
     }
