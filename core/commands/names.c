@@ -8,7 +8,7 @@
 static const scs_value_name without_row[] = {
     {0x50, "XDWRITE(10)"},
     {0x7f, "VARIABLE LENGTH"},
-    {0x81, "REBUILD(16)"},
+
     {0x82, "REGENERATE(16)"},
     {0x83, "EXTENDED COPY"},
     {0x84, "RECEIVE COPY RESULTS"},
@@ -31,6 +31,7 @@ static const scs_value_name of_arrays[] = {
     {0x52, "XDREAD(10)"},
     {0x53, "XDWRITEREAD(10)"},
     {0x80, "XDWRITE EXTENDED(16)"},
+    {0x81, "REBUILD(16)"},
     {0x92, "LOCK UNLOCK CACHE(16)"},
     {0xa9, "SERVICE ACTION OUT(12)"},
     {0xba, "REDUNDANCY GROUP IN"},

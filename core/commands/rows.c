@@ -3,9 +3,9 @@
 
 /* In the order of their likelihood on a parallel bus. */
 static const scs_command_row *const sets[] = {
-    sbc_commands,       spc_commands,       mmc_commands,           ssc_commands,
-    smc_commands,       scanner_commands,   mmc_recording_commands, optical_commands,
-    sbc_later_commands, spc_later_commands, stream_commands};
+    sbc_commands,     spc_commands,       mmc_commands,     sbc_later_commands,
+    ssc_commands,     smc_commands,       scanner_commands, mmc_recording_commands,
+    optical_commands, spc_later_commands, stream_commands};
 
 static const scs_field opcode_only[] = {OPCODE};
 const scs_layout any_cdb = CDB("Any other CDB", opcode_only);

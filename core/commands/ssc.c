@@ -138,6 +138,18 @@ static const scs_field write_filemarks_16[] = {
     NUMBER("filemark_count", "Filemark count", 12, 3),
     CONTROL(15),
 };
+static const scs_field read_reverse_16[] = {
+    OPCODE,
+    RESERVED_BITS(1, 7, 3),
+    FLAG("bytord", "Bytes in their written order (BYTORD)", 1, 2),
+    FLAG("sili", "Suppress incorrect length indicator (SILI)", 1, 1),
+    FIXED,
+    RESERVED(2, 1),
+    NUMBER("partition", "Partition", 3, 1),
+    NUMBER("block_address", "Block address", 4, 8),
+    TRANSFER_LENGTH(12, 3),
+    CONTROL(15),
+};
 static const scs_field space_16[] = {
     OPCODE,
     RESERVED_BITS(1, 7, 4),
@@ -306,6 +318,7 @@ const scs_command_row ssc_commands[] = {
     {0x44, TAPES, CDB("REPORT DENSITY SUPPORT", report_density), RETURNS,
      "{media?of the loaded medium}", density_data},
     {0x80, TAPES, CDB("WRITE FILEMARKS(16)", write_filemarks_16), NO_DATA, MARKS},
+    {0x81, TAPES, CDB("READ REVERSE(16)", read_reverse_16), IN_BYTES, .does = SCS_DOES_READ},
     {0x91, TAPES, CDB("SPACE(16)", space_16), TAKES_LIST, SPACES},
     {0x92, TAPES, CDB("LOCATE(16)", locate_16), NO_DATA,
      "{destination_type} {block_address}" PARTITION, .does = SCS_DOES_SEEK},

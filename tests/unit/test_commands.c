@@ -108,6 +108,8 @@ static const struct {
     {NETWORK, "a8 00 0000 0003 00010000 00 00", "", "GET MESSAGE(12) up to 65536 bytes, stream 3"},
     /* Without a type, the reserved bits decide, and what they leave open is said. */
     {ANY, "01 00 00 00 00 00", "", "REZERO UNIT (or a tape's REWIND)"},
+    {ANY, "91 00 0000000000000000 00000000 00 00", "",
+     "SYNCHRONIZE CACHE(16) (or a tape's SPACE(16))"},
     {ANY, "01 01 00 00 00 00", "", "REWIND at once"},
     {ANY, "2b 00 0056 03ea 0000 00 00", "", "SEEK(10) LBA 5637098"},
     {ANY, "42 02 40 01 0000 00 0010 00", "", "READ SUB-CHANNEL current position"},
