@@ -64,10 +64,11 @@ class StandIns(Case):
                                  f"{path}:{getattr(node, 'lineno', 0)}")
 
     def test_dsview_gives_the_same_bytes_where_wait_is_spared(self):
-        given = self.annotate("dsview", SAMPLES / "async.sr", reading="auto")
+        path = self.emulate("mode = async\n[commands]\nread lba=0 blocks=12\nwrite lba=0 blocks=6\n")
+        given = self.annotate("dsview", path, reading="auto")
         self.assertIn("read quickly", json.dumps(given))
         self.assertEqual([each[4][0] for each in given if each[3].startswith("byte-")],
-                         texts(SAMPLES / "async.sr", "scsi_bus=bytes"))
+                         texts(path, "scsi_bus=bytes"))
 
     def test_dsview_may_start_at_a_cursor(self):
         whole = [each for each in self.annotate("dsview", SAMPLES / "sasi.sr") if each[3] == "good"]
