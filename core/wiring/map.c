@@ -303,9 +303,10 @@ static bool read_assignment(map_reader *reader, scs_wiring *side, range lines, b
     } else if (range_size(lines) != channels.width) {
         return refuse(reader, "there must be as many channels as lines");
     }
-    for (int i = 0; i < channels.width; i++) {
-        plan->guessed |= guessed ? SCS_BIT(range_at(lines, i)) : 0;
-        if (!connect_line(reader, side, range_at(lines, i), channels.channel[i])) {
+    int step = lines.last > lines.first ? 1 : -1;
+    for (int i = 0, line = lines.first; i < channels.width && line >= 0; i++, line += step) {
+        plan->guessed |= guessed ? SCS_BIT(line) : 0;
+        if (!connect_line(reader, side, line, channels.channel[i])) {
             return false;
         }
     }

@@ -23,7 +23,9 @@ static void on_record(void *context, const scs_record *record)
 static void require_printable(const char *text)
 {
     for (; text != NULL && *text != '\0'; text++) {
-        if ((*text < ' ' || *text > '~') && *text != '\n') {
+        unsigned char c = (unsigned char)*text;
+        bool is_c1 = c == 0xc2 && (unsigned char)text[1] >= 0x80 && (unsigned char)text[1] < 0xa0;
+        if ((c < ' ' && c != '\n') || c == 0x7f || is_c1) {
             abort();
         }
     }
@@ -100,6 +102,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             }
         }
         require_printable(scs_receiver_assumptions(receiver));
+        require_printable(scs_receiver_map(receiver, (char[SCS_MAP_SIZE]){0}));
         require_printable(scs_receiver_error(receiver));
     }
     scs_receiver_free(receiver);

@@ -116,6 +116,24 @@ static void words_that_the_lines_share_are_ignored(void)
     free(w.changes);
 }
 
+static void one_vector_may_hold_the_whole_bus(void)
+{
+    wave w = wave_begin(1);
+    wave_boot(&w);
+    for (uint64_t seed = 0; seed < 3; seed++) {
+        rig r = rig_named(NARROW);
+        if (seed > 0) {
+            rig_shuffle(&r, seed);
+        }
+        for (size_t i = 0; i < r.count; i++) {
+            snprintf(r.names[i], sizeof r.names[0], "ila_in0_pins[%zu]", i);
+        }
+        rig_play(&r, &w);
+        EXPECT_INT(rig_mistakes(&r), 0);
+    }
+    free(w.changes);
+}
+
 static void names_stay_readable_and_harmless(void)
 {
     rig r = rig_named(0);
@@ -134,4 +152,5 @@ static void names_stay_readable_and_harmless(void)
 
 TEST_MAIN(TEST(each_direction_is_found_whatever_it_is_called),
           TEST(a_map_names_vectors_by_the_end_of_their_path),
-          TEST(words_that_the_lines_share_are_ignored), TEST(names_stay_readable_and_harmless))
+          TEST(words_that_the_lines_share_are_ignored), TEST(one_vector_may_hold_the_whole_bus),
+          TEST(names_stay_readable_and_harmless))

@@ -257,7 +257,9 @@ static scs_status find_missing(inference *self)
 scs_status data_lines_decide(inference *self)
 {
     scs_wiring *wiring = &self->decision->wiring;
-    likelihood_learn_opcodes(self->facts.habits);
+    if (self->seen.sample_count > 0) {
+        likelihood_learn_opcodes(self->facts.habits);
+    }
     if (data_vectors_choose(self) != SCS_OK) {
         return SCS_NO_MEMORY;
     }

@@ -65,6 +65,7 @@ static void add_parity(inference *self, traffic *scratch, vector_guess *best, in
                        uint64_t channels)
 {
     const vector_guess without = *best;
+    channels &= ~scs_wiring_channels(&best->wiring, ALL_LINES);
     for (uint64_t ins = set_has(self->plan->barred, line) ? 0 : channels; ins != 0;) {
         int in = set_take(&ins);
         for (uint64_t outs = channels; outs != 0;) {
@@ -81,15 +82,22 @@ static void choose(inference *self, traffic *scratch)
     const wiring_plan *plan = self->plan;
     wiring_decision *decision = self->decision;
     uint64_t open = BYTE_LINES & ~plan->given.mapped;
+    /* A vector may hold control lines too. */
+    uint64_t channels = plan->recorded & ~scs_wiring_channels(&decision->wiring, ~open);
     vector_guess best = {.score = -INFINITY};
     double second = -INFINITY;
     uint64_t above[2] = {0, 0}; /* the best's channels past its data */
-    for (uint64_t ins = plan->vectors; ins != 0;) {
-        name_vector in = name_vector_at(plan->names, plan->recorded, set_take(&ins));
-        for (uint64_t outs = plan->vectors; outs != 0;) {
-            name_vector out = name_vector_at(plan->names, plan->recorded, set_take(&outs));
+    for (uint64_t ins = plan->vectors & channels; ins != 0;) {
+        name_vector in = name_vector_at(plan->names, channels, set_take(&ins));
+        for (uint64_t outs = plan->vectors & channels; outs != 0;) {
+            name_vector out = name_vector_at(plan->names, channels, set_take(&outs));
             int width = in.width < out.width ? in.width : out.width;
-            int lines = width < 16 || (plan->barred & UPPER_BYTE) != 0 ? 8 : (width < 32 ? 16 : 32);
+            if (width < 8) {
+                continue;
+            }
+            uint64_t taken = (plan->barred | plan->given.mapped) & SCS_DATA_LINES;
+            int lines =
+                width < 16 || (taken & UPPER_BYTE) != 0 ? 8 : (width < 32 || taken != 0 ? 16 : 32);
             vector_guess guess = {decision->wiring};
             guess.wiring.lines &= ~open;
             for (int bit = 0; bit < lines; bit++) {
