@@ -159,7 +159,7 @@ static void write_measure(const scs_timing *timing, FILE *out)
             !timing->limit_ps ? ""
             : is_short        ? "<i class=\"error\"></i>too short"
             : is_met          ? "<i class=\"good\"></i>met"
-                              : "<i class=\"note\"></i>too close to tell");
+                              : "<i class=\"note\"></i>at the limit");
 }
 
 static void write_timing(const trace_stats *self, FILE *out)

@@ -96,7 +96,7 @@ await viewing("a click on a finding shows its edges, and the cursors measure the
   });
   const expected = edgesIn(readFileSync(join(scratch, "faults.vcd"), "utf8"), "ACK")
     .filter((at) => Math.abs(at - edges[1]) < span / 2).length;
-  /* The two cursors and the finding's line hide up to three. */
+  /* The two cursors hide theirs, and the sides are cut off. */
   assert.ok(strokes <= expected && strokes >= Math.max(2, expected - 4), `${strokes} strokes, ${expected} edges`);
 });
 

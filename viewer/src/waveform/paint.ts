@@ -33,7 +33,11 @@ function drawGround(pen: Pen, scene: Scene, grid: { x: number }[], top: number, 
   }
   if (chosen) {
     const [left, right] = [view.x(chosen.track.start(chosen.index)), view.x(chosen.track.end(chosen.index))];
+    const isFinding = chosen.track.name === "findings";
     pen.use("accent", 0.05).box(left, top, right, bottom);
+    pen.use(isFinding ? chosen.track.tone(chosen.index) : "accent", isFinding ? 0.9 : 0.5);
+    pen.box(left, top, left + 1, bottom);
+    pen.box(right, top, right + 1, bottom);
   }
 }
 
@@ -108,16 +112,7 @@ function drawFlag(pen: Pen, text: string, x: number, y: number, colour: string):
 }
 
 function drawMarks(pen: Pen, scene: Scene): void {
-  const { view, chosen, cursors: [a, b] } = scene;
-  const inSight = (time: number | null): time is number => time !== null && time >= view.from && time <= view.to;
-  const line = (time: number): void => {
-    pen.box(view.x(time), AXIS_BOTTOM, view.x(time) + 1, scene.height);
-  };
-  if (chosen) {
-    const isFinding = chosen.track.name === "findings";
-    pen.use(isFinding ? chosen.track.tone(chosen.index) : "accent", isFinding ? 1 : 0.5);
-    [chosen.track.start(chosen.index), chosen.track.end(chosen.index)].filter(inSight).forEach(line);
-  }
+  const { view, cursors: [a, b] } = scene;
   if (a !== null && b !== null && Math.max(a, b) > view.from && Math.min(a, b) < view.to) {
     const left = view.x(Math.max(view.from, Math.min(a, b)));
     const right = view.x(Math.min(view.to, Math.max(a, b)));
@@ -129,9 +124,8 @@ function drawMarks(pen: Pen, scene: Scene): void {
     }
   }
   scene.cursors.forEach((time, which) => {
-    if (inSight(time)) {
-      pen.use("cursor");
-      line(time);
+    if (time !== null && time >= view.from && time <= view.to) {
+      pen.use("cursor", 0.7).box(view.x(time), AXIS_BOTTOM, view.x(time) + 1, scene.height);
       drawFlag(pen, "AB"[which], Math.floor(view.x(time)), AXIS_MIDDLE, "cursor");
     }
   });
@@ -151,9 +145,14 @@ export function paint(pen: Pen, scene: Scene): void {
   pen.use("card").box(0, 0, scene.width, AXIS_BOTTOM);
   pen.box(0, 0, scene.view.left, scene.signalsTop);
   drawTracks(pen, scene);
+  const flags = scene.cursors.flatMap((time) => (time === null ? [] : [scene.view.x(time)]));
   for (const { x, label } of grid) {
     pen.use("soft").box(x, AXIS_BOTTOM - 8, x + 1, AXIS_BOTTOM);
-    pen.text(x + 4 + pen.width(label) < scene.width ? label : "", x + 4, AXIS_MIDDLE);
+    /* A part of a number would be misread. */
+    const right = x + 4 + pen.width(label);
+    if (right < scene.width && !flags.some((flag) => flag > x - 10 && flag < right + 10)) {
+      pen.text(label, x + 4, AXIS_MIDDLE);
+    }
   }
   pen.use("line").box(0, AXIS_BOTTOM, scene.width, AXIS_BOTTOM + 1);
   pen.box(0, scene.signalsTop - 2, scene.width, scene.signalsTop - 1);

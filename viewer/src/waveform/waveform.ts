@@ -9,6 +9,8 @@ import { AXIS_BOTTOM, Scene } from "./scene";
 
 const LABELS_WIDTH = 78;
 const SPAN_WITHOUT_EDGES = 20e6;
+/** So that the handshakes beside a slow line such as BSY can still be told apart. */
+const MOST_SPANS_OF_THE_BUS = 4;
 const EDGES_AROUND_A_FINDING = 14;
 /** So that the shortest pulse at a finding is still some pixels wide. */
 const MOST_SHORTEST_PULSES = 120;
@@ -122,10 +124,11 @@ export class Waveform {
         return;
       }
       /* The data lines' skew says nothing of the pace at which things happen. */
-      const control = marked.filter(({ line }) => !line.startsWith("DB"));
+      const spanOf = (signals: Signal[]): number =>
+        spanAround(start, signals.filter(({ line }) => line !== "" && !line.startsWith("DB"))) ?? Infinity;
       const isKept = start >= trace.decoded.keptFrom && start <= trace.decoded.keptUntil;
-      const span = isKept ? (spanAround(start, control) ?? spanAround(start, trace.signals)) : undefined;
-      view.show(start, span ?? SPAN_WITHOUT_EDGES);
+      const span = Math.min(spanOf(marked), MOST_SPANS_OF_THE_BUS * spanOf(trace.signals));
+      view.show(start, isKept && span < Infinity ? span : SPAN_WITHOUT_EDGES);
     });
   }
 
