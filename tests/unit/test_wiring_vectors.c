@@ -142,11 +142,11 @@ static void names_stay_readable_and_harmless(void)
             "es \xe6\x95\xb0");
     rig_add(&r, 0,
             "\xc2\x9b"
-            "2J\xe2\x80\xae\xe9");
+            "2J\xe2\x80\xa8\xe9");
     wave w = wave_begin(1);
     rig_play(&r, &w);
     EXPECT_CONTAINS(r.said, "are Donn\xc3\xa9"
-                            "es \xe6\x95\xb0, \\xc2\\x9b2J\\xe2\\x80\\xae\\xe9;");
+                            "es \xe6\x95\xb0, \\xc2\\x9b2J\\xe2\\x80\\xa8\\xe9;");
     free(w.changes);
 }
 
