@@ -76,19 +76,19 @@ struct libusb_transfer *libusb_alloc_transfer(int packets)
     return calloc(1, sizeof(struct libusb_transfer));
 }
 
-int libusb_init(libusb_context **context)
+int libusb_init(libusb_context **ctx)
 {
     static char any;
-    if (context) {
-        *context = (libusb_context *)&any;
+    if (ctx) {
+        *ctx = (libusb_context *)&any;
     }
     return 0;
 }
 
-ssize_t libusb_get_device_list(libusb_context *context, libusb_device ***list)
+ssize_t libusb_get_device_list(libusb_context *ctx, libusb_device ***list)
 {
     static libusb_device *all[MAX_DEVICES + 1];
-    (void)context;
+    (void)ctx;
     ssize_t count = 0;
     for (char *at = getenv("FAKE_USB"); at && *at && count < MAX_DEVICES; count++) {
         libusb_device *device = all[count] = &devices[count];
@@ -102,12 +102,12 @@ ssize_t libusb_get_device_list(libusb_context *context, libusb_device ***list)
     return count;
 }
 
-int libusb_get_device_descriptor(libusb_device *device, struct libusb_device_descriptor *out)
+int libusb_get_device_descriptor(libusb_device *device, struct libusb_device_descriptor *desc)
 {
-    *out = (struct libusb_device_descriptor){.idVendor = (uint16_t)device->vendor,
-                                             .idProduct = (uint16_t)device->product,
-                                             .iManufacturer = 1,
-                                             .iProduct = 2};
+    *desc = (struct libusb_device_descriptor){.idVendor = (uint16_t)device->vendor,
+                                              .idProduct = (uint16_t)device->product,
+                                              .iManufacturer = 1,
+                                              .iProduct = 2};
     return 0;
 }
 
@@ -122,10 +122,10 @@ uint8_t libusb_get_device_address(libusb_device *device)
     return (uint8_t)(device - devices + 1);
 }
 
-int libusb_get_port_numbers(libusb_device *device, uint8_t *ports, int room)
+int libusb_get_port_numbers(libusb_device *device, uint8_t *numbers, int len)
 {
-    (void)room;
-    ports[0] = libusb_get_device_address(device);
+    (void)len;
+    numbers[0] = libusb_get_device_address(device);
     return 1;
 }
 
@@ -137,12 +137,12 @@ int libusb_open(libusb_device *device, libusb_device_handle **handle)
 }
 
 int libusb_get_string_descriptor_ascii(libusb_device_handle *handle, uint8_t index,
-                                       unsigned char *out, int room)
+                                       unsigned char *data, int length)
 {
     static const char *const names[2][2] = {{"sigrok", "fx2lafw"},
                                             {"DreamSourceLab", "USB-based Instrument"}};
     const libusb_device *device = device_of(handle);
-    return snprintf((char *)out, (size_t)room, "%s",
+    return snprintf((char *)data, (size_t)length, "%s",
                     device->foreign ? "other"
                                     : names[device->vendor == DREAMSOURCELAB][index == 2]);
 }
@@ -167,7 +167,7 @@ int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t 
 
 /* A DSLogic's settings: the mode at byte 6, the divider of 100 MHz at 10, the channels at 32. */
 int libusb_bulk_transfer(libusb_device_handle *handle, unsigned char endpoint, unsigned char *data,
-                         int length, int *done, unsigned timeout)
+                         int length, int *actual_length, unsigned timeout)
 {
     (void)endpoint, (void)timeout;
     if (length > 34) {
@@ -178,21 +178,21 @@ int libusb_bulk_transfer(libusb_device_handle *handle, unsigned char endpoint, u
                             : "records",
              100000000 / data[10]);
     }
-    *done = length;
+    *actual_length = length;
     return 0;
 }
 
-const struct libusb_pollfd **libusb_get_pollfds(libusb_context *context)
+const struct libusb_pollfd **libusb_get_pollfds(libusb_context *ctx)
 {
     static const struct libusb_pollfd *none[1];
-    (void)context;
+    (void)ctx;
     return none;
 }
 
-int libusb_get_next_timeout(libusb_context *context, struct timeval *wait)
+int libusb_get_next_timeout(libusb_context *ctx, struct timeval *tv)
 {
-    (void)context;
-    *wait = (struct timeval){0, 1000};
+    (void)ctx;
+    *tv = (struct timeval){0, 1000};
     return 1;
 }
 
@@ -257,9 +257,9 @@ static void fill(struct libusb_transfer *transfer)
     }
 }
 
-int libusb_handle_events_timeout(libusb_context *context, struct timeval *wait)
+int libusb_handle_events_timeout(libusb_context *ctx, struct timeval *tv)
 {
-    (void)context, (void)wait;
+    (void)ctx, (void)tv;
     if (pending_count > 0) {
         struct libusb_transfer *transfer = pending[0];
         memmove(pending, pending + 1, --pending_count * sizeof(struct libusb_transfer *));
