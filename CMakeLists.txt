@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(scsiscope VERSION 0.1.0 LANGUAGES C
+project(scsiscope VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Protocol analyzer for the parallel SCSI bus")
 
 option(SCSISCOPE_WERROR "Treat warnings as errors" OFF)
@@ -55,9 +55,7 @@ include(GNUInstallDirs)
 include(cmake/folders.cmake)
 add_subdirectory(core)
 add_subdirectory(capture)
-if(EXISTS ${PROJECT_SOURCE_DIR}/viewer/CMakeLists.txt)
-  add_subdirectory(viewer)
-endif()
+add_subdirectory(viewer)
 if(EMSCRIPTEN)
   return()
 endif()
