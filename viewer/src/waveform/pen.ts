@@ -10,6 +10,8 @@ export class Pen {
   private readonly widths = new Map<string, number>();
   private ratio = 1;
   private fill = "";
+  private opacity = 1;
+  private right = 0;
   private font = "";
 
   constructor(private readonly canvas: HTMLCanvasElement) {
@@ -31,6 +33,8 @@ export class Pen {
     this.context.textBaseline = "middle";
     this.colours.clear();
     this.fill = this.font = "";
+    this.opacity = 1;
+    this.right = width + 8;
   }
 
   /** `name` is that of a custom property, without its dashes. */
@@ -41,14 +45,16 @@ export class Pen {
       this.context.fillStyle = colour;
       this.fill = name;
     }
-    this.context.globalAlpha = opacity;
+    if (opacity !== this.opacity) {
+      this.context.globalAlpha = this.opacity = opacity;
+    }
     return this;
   }
 
   /** At least a pixel each way. */
   box(left: number, top: number, right: number, bottom: number): void {
     const [x, y] = [this.whole(Math.max(-8, left)), this.whole(top)];
-    const width = this.whole(Math.min(right, this.canvas.width + 8)) - x;
+    const width = this.whole(Math.min(right, this.right)) - x;
     if (right >= -8) {
       this.context.fillRect(x, y, Math.max(1, width), Math.max(1, this.whole(bottom) - y));
     }

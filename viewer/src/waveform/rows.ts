@@ -11,6 +11,33 @@ const LEAST_BOX = 4;
 const LEAST_LABELLED = 28;
 const FINDING_SIZE = 6;
 
+/** Joins neighbouring columns of one colour, since each call on the canvas costs more than its pixels. */
+class Strip {
+  private colour = "";
+  private left = 0;
+  private right = 0;
+
+  constructor(
+    private readonly draw: (colour: string, left: number, right: number) => void,
+  ) {}
+
+  add(colour: string, left: number, right: number): void {
+    if (colour !== this.colour || left > this.right) {
+      this.finish();
+      this.colour = colour;
+      this.left = left;
+    }
+    this.right = Math.max(left + 1, Math.floor(right));
+  }
+
+  finish(): void {
+    if (this.colour) {
+      this.draw(this.colour, this.left, this.right);
+    }
+    this.colour = "";
+  }
+}
+
 export function drawSignal(pen: Pen, scene: Scene, row: Row, signal: Signal): void {
   const { view } = scene;
   const { keptFrom, keptUntil } = scene.trace.decoded;
@@ -53,6 +80,9 @@ export function drawSpans(pen: Pen, view: Viewport, row: Row, track: Track, labe
   const [top, bottom] = [row.top + 1, row.top + row.height - 1];
   let index = Math.max(0, track.starts.before(view.from) - 1);
   let painted = -Infinity;
+  const strip = new Strip((tone, left, right) => {
+    pen.use(tone).box(left, top, right, bottom);
+  });
   while (track.start(index) < view.to) {
     const left = Math.floor(view.x(track.start(index)));
     const right = view.x(track.end(index));
@@ -61,7 +91,7 @@ export function drawSpans(pen: Pen, view: Viewport, row: Row, track: Track, labe
       /* The last one in the pixel may be a long one, which is drawn next. */
       const long = next > index + 1 && view.x(track.end(next - 1)) - left >= LEAST_BOX;
       const end = long ? next - 1 : next;
-      pen.use(TONES[track.tones.peak(index, end)]).box(left, top, view.x(track.end(end - 1)), bottom);
+      strip.add(TONES[track.tones.peak(index, end)], left, view.x(track.end(end - 1)));
       painted = left + 1;
       index = end;
       continue;
@@ -75,6 +105,7 @@ export function drawSpans(pen: Pen, view: Viewport, row: Row, track: Track, labe
     }
     index++;
   }
+  strip.finish();
 }
 
 export function drawFindings(pen: Pen, view: Viewport, row: Row, track: Track): void {
@@ -102,12 +133,15 @@ export function drawBytes(pen: Pen, scene: Scene, row: Row): void {
   const { view } = scene;
   const { transferTimes: index, decoded: { transfers } } = scene.trace;
   const [top, bottom] = [row.top + 2, row.top + row.height - 2];
+  const strip = new Strip((colour, left, right) => {
+    pen.use(colour, 0.35).box(left, top, right, bottom);
+  });
   let at = Math.max(0, index.before(view.from) - 1);
   while (index.times[at] < view.to) {
     const left = Math.floor(view.x(index.times[at]));
     const gap = view.x(index.times.at(at + 1) ?? view.end) - left;
     if (gap < LEAST_BOX) {
-      pen.use("soft", 0.35).box(left, top, left + 1, bottom);
+      strip.add("soft", left, left + gap);
       at = Math.max(at + 1, index.before(view.time(left + 1)));
       continue;
     }
@@ -120,4 +154,5 @@ export function drawBytes(pen: Pen, scene: Scene, row: Row): void {
     }
     at++;
   }
+  strip.finish();
 }
