@@ -64,7 +64,8 @@ class StandIns(Case):
                                  f"{path}:{getattr(node, 'lineno', 0)}")
 
     def test_dsview_gives_the_same_bytes_where_wait_is_spared(self):
-        path = self.emulate("mode = async\n[commands]\nread lba=0 blocks=12\nwrite lba=0 blocks=6\n")
+        path = self.emulate("mode = async\n[commands]\nread lba=0 blocks=12\n"
+                            "write lba=0 blocks=6\n")
         given = self.annotate("dsview", path, reading="auto")
         self.assertIn("read quickly", json.dumps(given))
         self.assertEqual([each[4][0] for each in given if each[3].startswith("byte-")],
