@@ -69,7 +69,7 @@ class Extcap(CaptureCase):
             with self.subTest(prefix):
                 stage = self.folder / str(number)
                 run("cmake", f"-DCMAKE_INSTALL_PREFIX={prefix}",
-                    "-P", BUILD / "capture" / "install_extcap.cmake",
+                    "-P", BUILD / "dissectors/extcap/install_extcap.cmake",
                     env=dict(plain, DESTDIR=stage))
                 extcap = stage / folder.lstrip("/") / "scsiscope"
                 if folder == personal:
