@@ -114,6 +114,9 @@ static uint64_t read_unsteady(scs_bus *bus, lane *self, uint64_t time_ps, uint64
         }
     } else if (((word ^ window->first) & self->data_lines) && window->best_end_ps == time_ps) {
         breach_note(&self->late_release, -late_ps);
+        bus->sampling.latest_settling_ps =
+            greater(bus->sampling.latest_settling_ps,
+                    (uint64_t)late_ps <= RELEASE_PS ? (uint64_t)late_ps : 0);
         uint64_t took_ps = self->data_change_ps - self->drive_ps;
         if (took_ps < 2 * RELEASE_PS && self->drive_ps > window->close_ps) {
             bus->sampling.latest_release_ps = greater(bus->sampling.latest_release_ps, took_ps);

@@ -53,6 +53,22 @@ static bool is_too_narrow(const scs_bus *bus)
            !(phase->ever_asserted & lines_of_byte(1));
 }
 
+/* Lines that settle later than some windows close may have spoilt those words unseen. */
+static bool may_be_stale(const scs_bus *bus, const lane *self)
+{
+    const sampling_watch *seen = &bus->sampling;
+    int64_t latest_ps = -(int64_t)seen->latest_settling_ps;
+    if (self->setup.worst_ps < latest_ps && self->setup.worst_ps >= -(int64_t)RELEASE_PS) {
+        latest_ps = self->setup.worst_ps;
+    }
+    bool parity_would_tell = parity_lanes(bus) != 0 && bus->transfer.transfers >= 32 &&
+                             self->late_release.count + self->setup.count == 0;
+    return !parity_would_tell &&
+           ((latest_ps < 0 && self->shortest_window_ps <= (uint64_t)-latest_ps) ||
+            (seen->latest_release_ps != 0 &&
+             self->shortest_valid_ps < seen->latest_release_ps * 9 / 8 + sample_ps(bus)));
+}
+
 static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
 {
     const transfer *phase = &bus->transfer;
@@ -63,17 +79,7 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
          sampling_is_tight(bus))) {
         return SCS_DOUBT_UNDERSAMPLED;
     }
-    /* Lines that settle after some windows have closed may have spoilt those words unseen. */
-    int64_t latest_ps = self->late_release.count ? self->late_release.worst_ps : 0;
-    latest_ps =
-        self->setup.count && self->setup.worst_ps < latest_ps ? self->setup.worst_ps : latest_ps;
-    bool parity_would_tell = parity_lanes(bus) != 0 && phase->transfers >= 32;
-    bool may_be_stale =
-        !parity_would_tell && bus->sampling.latest_release_ps != 0 &&
-        self->shortest_valid_ps < bus->sampling.latest_release_ps * 9 / 8 + sample_ps(bus);
-    if (self->open_words > 0 || may_be_stale ||
-        (latest_ps < 0 && -latest_ps <= (int64_t)RELEASE_PS &&
-         self->shortest_window_ps <= (uint64_t)-latest_ps)) {
+    if (self->open_words > 0 || may_be_stale(bus, self)) {
         return SCS_DOUBT_NOISE;
     }
     if (self->unanswered_reqs + self->orphan_acks == 0) {

@@ -34,7 +34,9 @@ static bool stays(const view *ahead, uint64_t line, uint64_t span_ps)
             return away_ps * 2 < span_ps;
         }
         at = next_edge(ahead, back, line, end_ps - back->time_ps);
-        if (!at) {
+        /* The shorter of the first two levels is the glitch. */
+        if (!at || (away_ps == 0 &&
+                    at->time_ps - back->time_ps > 2 * (back->time_ps - ahead->at->time_ps))) {
             return false;
         }
         away_ps += at->time_ps - back->time_ps;

@@ -105,7 +105,7 @@ static uint64_t needed_lines(const scs_bus *bus)
         codes >> SCS_PHASE_MESSAGE_OUT & 1 && !had_atn ? probes->tenure_moved & IO ? ATN : IO : 0;
     /* Information units do without C/D, and a command sent as one without I/O. */
     bool has_reply = (codes >> SCS_PHASE_COMMAND & 1 && probes->after_message) ||
-                     (bus->known_targets & id_bit(bus->initiator));
+                     probes->had_unasked_message || (bus->known_targets & id_bit(bus->initiator));
     return SEL | MSG | unasked | (codes & WITHOUT_MSG || had_atn ? CD : 0) | (has_reply ? IO : 0);
 }
 
@@ -129,6 +129,7 @@ static void end_tenure(scs_bus *bus, uint64_t time_ps, uint64_t lines)
     }
     probes->tenure_codes = 0;
     probes->began_free = true;
+    probes->had_unasked_message = false;
 }
 
 void probes_begin(scs_bus *bus, uint64_t time_ps, uint64_t lines)

@@ -86,7 +86,8 @@ typedef struct {
     uint64_t stretch_moved;
     uint64_t tenure_ps; /* the end of the last connection; 0 if none was seen */
     uint64_t tenure_moved;
-    unsigned tenure_codes; /* a bit for each phase that had handshakes */
+    unsigned tenure_codes;    /* a bit for each phase that had handshakes */
+    bool had_unasked_message; /* MESSAGE OUT went on without ATN */
     bool began_free;
     bool after_message; /* the last handshake was in a phase that may end a connection */
     bool sel_since_then;
@@ -121,11 +122,12 @@ typedef struct {
 
     uint64_t wander_ps;                      /* the most that the strobes of a burst have */
     uint64_t strobes_wander_ps[ID_SLOTS][2]; /* by target */
-    uint64_t latest_release_ps; /* of a line within its window, after the others were driven */
-    spread spreads[2];          /* of all edges, and of assertions alone */
-    uint64_t word_ps;           /* the change of word in progress: its start, */
-    uint64_t word_last_ps;      /* its last edge, */
-    uint64_t word_drive_ps[2];  /* and its first and last assertions */
+    uint64_t latest_release_ps;  /* of a line within its window, after the others were driven */
+    uint64_t latest_settling_ps; /* the same, after the strobe */
+    spread spreads[2];           /* of all edges, and of assertions alone */
+    uint64_t word_ps;            /* the change of word in progress: its start, */
+    uint64_t word_last_ps;       /* its last edge, */
+    uint64_t word_drive_ps[2];   /* and its first and last assertions */
     uint64_t word_lines;
 } sampling_watch;
 

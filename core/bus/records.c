@@ -206,6 +206,7 @@ static void part_attempts(scs_bus *bus)
     for (size_t i = 0; i < lesser(first->count, GLANCE); i++) {
         is_repeat |= (bad_bytes(first->words[i]) & parity_lanes(bus)) != 0;
     }
+    bus->probes.had_unasked_message |= !is_repeat;
     if (is_repeat) {
         records_give(bus, first->times_ps[first->count - 1]);
         framer_restart(&bus->framer);

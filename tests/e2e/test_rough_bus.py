@@ -7,6 +7,7 @@ With signals within the standard and sampled fast enough, all are exact and noth
     test_rough_bus.py --show SEED                 the scenario of one
 """
 import collections
+import concurrent.futures
 import json
 import random
 import sys
@@ -109,10 +110,10 @@ def judge(seed):
 
 def sweep(first, last, only=None):
     totals, ways = collections.defaultdict(collections.Counter), collections.defaultdict(list)
-    for seed in range(int(first), int(last) + 1):
-        mode, kind = setting(seed)
-        if only in (None, kind):
-            problems, counts = judge(seed)
+    chosen = [seed for seed in range(int(first), int(last) + 1) if only in (None, setting(seed)[1])]
+    with concurrent.futures.ProcessPoolExecutor(4) as pool:
+        for seed, (problems, counts) in zip(chosen, pool.map(judge, chosen, chunksize=16)):
+            mode, kind = setting(seed)
             for name in kind, "all":
                 totals[name].update(counts, seeds=1, failed=bool(problems))
             for way in {problem.split(":")[0] for problem in problems}:
