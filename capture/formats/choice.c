@@ -427,7 +427,7 @@ bool choice_settle(choice *self, signal_bit *bits)
     }
     qsort(self->signals, self->count, sizeof(signal *), compare_groups);
     group bus = best_group(self, UINT64_MAX);
-    const signal *in_bus = essentials(bus.lines) >= LEAST_BUS ? *bus.first : NULL;
+    const signal *in_bus = bus.first && essentials(bus.lines) >= LEAST_BUS ? *bus.first : NULL;
     choose_mapped(self, in_bus);
     choose_mapped(self, NULL);
     bool is_whole = in_bus && choose_bus(self, &bus);

@@ -12,13 +12,15 @@ typedef struct {
     uint64_t from_ps, until_ps;
     scs_change start;
     const scs_change *next, *end;
-    bool has_begun, is_past;
+    bool has_begun, is_past, has_gaps;
 } cutter;
 
 static size_t cut(cutter *self, const scs_change **changes)
 {
     while (!self->is_past) {
         if (self->next == self->end) {
+            self->has_gaps |=
+                self->has_begun && source_gap(self->input, &(uint64_t){0}, &(uint64_t){0});
             size_t count = source_read(self->input, &self->next);
             self->end = self->next + count;
             if (!count) {
@@ -168,6 +170,7 @@ static bool copy(cutter *walk, waveform_writer *out, const uint8_t *places, exce
                        : waveform_writer_write(out, changes, count, why);
     }
     uint64_t end_ps = walk->is_past ? walk->until_ps : source_end_ps(walk->input);
+    result->has_gaps = walk->has_gaps;
     result->from_ps = walk->from_ps;
     result->until_ps = end_ps < walk->until_ps ? end_ps : walk->until_ps;
     if (!walk->is_past && source_damage(walk->input)) {

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     uint64_t from_ps, until_ps; /* of what was written */
     uint64_t rounded_to_ps;     /* 0 if every time is kept as it was */
+    bool has_gaps;              /* of the recording, which the copy does not show */
     problem damage;             /* empty if the input was whole up to there */
 } excerpt_result;
 

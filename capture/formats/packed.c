@@ -217,7 +217,8 @@ static bool next_piece(reader *in, packed *self)
     if (self->piece->count > self->sample_limit - self->total) {
         return reader_fail(in, PAST_TIME_LIMIT);
     }
-    self->turn = (self->turn + self->piece->ends_entry) % first->stride;
+    self->turn += self->piece->ends_entry;
+    self->turn = self->turn < first->stride ? self->turn : 0;
     self->total += self->piece->count;
     uint64_t bytes = self->total * first->unit_size;
     in->progress = !first->zip              ? self->piece->progress

@@ -42,7 +42,8 @@ class Convert(reading.Case):
         content = gzip.compress(files.vcd([levels & 7 for levels in SAMPLES], "abc").encode())
         for arguments, first, last in [(["--from", "10us", "--until", "30us"], 500, 1500),
                                        (["--at", "20us", "--margin", "1us"], 950, 1050),
-                                       (["--at", "1us"], 0, 2550), (["--from", "50us"], 2500, 3000)]:
+                                       (["--at", "1us"], 0, 2550),
+                                       (["--from", "50us"], 2500, 3000)]:
             result = self.read(self.convert("-", "out.vcd", *arguments, input=content, text=False))
             self.assert_changes(result, changes_of(SAMPLES[first:last + 1], mask=7))
             self.assertEqual(result.end, (last - first) * files.PERIOD_PS)
@@ -83,6 +84,12 @@ class Convert(reading.Case):
         result = support.scsiscope("convert", source, "-w", self.folder / "out.sr")
         self.assertIn("is earlier than", result.stderr)
         self.assert_reads(self.folder / "out.sr", names=None)
+
+    def test_gaps_are_told(self):
+        for window, is_told in (10, True), (99, False):
+            source = self.save(files.vivado([0xffff] * 30, window=window))
+            result = support.scsiscope("convert", source, "-w", self.folder / "out.vcd")
+            self.assertEqual("has gaps" in result.stderr, is_told)
 
     def test_refusals_leave_no_file(self):
         pcap = self.folder / "a.pcap"

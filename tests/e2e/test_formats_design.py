@@ -69,7 +69,7 @@ def lines(first_id, prefix=""):
 FILLER = scope("cpu", "1 ! reset", "1 Q req", "64 a pc", "16 b data [15:0]")
 
 
-@unittest.skipUnless(shutil.which("iverilog") and shutil.which("vcd2fst"), "needs iverilog, gtkwave")
+@unittest.skipUnless(shutil.which("iverilog") and shutil.which("vcd2fst"), "needs HDL tools")
 class Icarus(reading.Case):
     def setUp(self):
         super().setUp()
@@ -127,7 +127,8 @@ class Choice(reading.Case):
         self.assertEqual(len(self.names(FILLER, scope("core", *lines("A"), *wires))), 7 + 16)
 
     def test_the_bus_after_very_many_like_it(self):
-        others = [scope(f"dma{n}", f"1 q{n} req", f"1 k{n} ack", f"8 d{n} din") for n in range(9000)]
+        others = [scope(f"dma{n}", f"1 q{n} req", f"1 k{n} ack", f"8 d{n} din")
+                  for n in range(9000)]
         names = self.names(*others, scope("core", "1 ! rst", *lines("A"), "8 d db"))
         self.assertEqual(names, ["rst"] + LINES + [f"db[{bit}]" for bit in range(8)])
 

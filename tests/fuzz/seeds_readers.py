@@ -17,7 +17,8 @@ $dumpvars bx !! zs xb r1.5 r $end #10 b1z !! 1s 0b #20.5 $comment no $end Hs #30
 DESIGN = """$version Icarus $end $scope module tb $end $var wire 1 ! reset $end
 $scope module cpu $end $var reg 1 ! reset $end $var reg 64 a pc $end $var reg 1 q req $end
 $upscope $end $scope module disk $end $var wire 1 ! reset $end $var wire 1 b hd_bsy $end
-$var wire 1 m hd_msg $end $var wire 1 c hd_cd $end $var wire 1 i hd_io $end $var wire 1 r hd_req $end
+$var wire 1 m hd_msg $end $var wire 1 c hd_cd $end $var wire 1 i hd_io $end
+$var wire 1 r hd_req $end
 $var wire 1 k hd_ack $end $var wire 8 d hd_rdata [7:0] $end $var wire 1 e din [3] $end
 $upscope $end $upscope $end $enddefinitions $end #0 1! b101 d #5 1r
 """

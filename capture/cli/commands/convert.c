@@ -112,17 +112,20 @@ static void ignore_record(void *context, const scs_record *record)
 static trace *find_wiring(const char *path, const trace_options *options, bool tells, problem *why)
 {
     trace *input = trace_open(path, options, ignore_record, NULL, why);
-    const source_info *info = input ? source_describe(trace_source(input)) : NULL;
-    if (info && info->is_pcap) {
+    if (!input) {
+        return NULL;
+    }
+    const source_info *info = source_describe(trace_source(input));
+    if (info->is_pcap) {
         problem_set(why, "%s: a pcap holds decoded phases, not a waveform", bytes_name(path));
         trace_close(input);
         return NULL;
     }
-    while (input && !trace_wiring(input) && trace_step(input, why) == TRACE_MORE) {
+    while (!trace_wiring(input) && trace_step(input, why) == TRACE_MORE) {
     }
-    if (input && tells && trace_wiring(input)) {
+    if (tells && trace_wiring(input)) {
         cli_say("%s", trace_assumptions(input));
-    } else if (input && tells) {
+    } else if (tells) {
         cli_say("%sno SCSI bus is found, so the channels keep their names",
                 info->notes ? info->notes : "");
     }
@@ -176,6 +179,9 @@ static int run(const cli_arguments *arguments)
     trace_close(input);
     if (done && result.damage.text[0]) {
         cli_say("warning: %s; what could be read was written", result.damage.text);
+    }
+    if (done && result.has_gaps) {
+        cli_say("warning: the recording has gaps, which %s cannot show", output);
     }
     if (done && !quiet) {
         tell_result(output, &result, &middle);
