@@ -189,7 +189,7 @@ void scs_bus_finish(scs_bus *bus, uint64_t end_ps)
     review_flush(bus, true);
     report_withheld(bus);
     scs_record end = record_make(bus, SCS_PHASE_END, end_ps, end_ps);
-    end.length = timing_summarize(bus);
-    end.bytes = bus->bytes;
+    end.summary_size = timing_summarize(bus);
+    end.summary = bus->bytes;
     report_release(bus, &end);
 }

@@ -6,7 +6,7 @@
 #define PACED_BELOW_PS (9 * SCS_NS)
 /* A longer REQ says no more about what would be too short for one. */
 #define LONG_PULSE_PS (150 * SCS_NS)
-enum { SURVEY_WINDOW = 8 };
+enum { SURVEY_WINDOW = 8, SHORT_WINDOW = 4, SHORT_PHASE = 32 };
 
 /* The words at one kind of strobe edge. */
 typedef struct {
@@ -14,10 +14,8 @@ typedef struct {
     size_t count;
     size_t upper_used[2]; /* words with a line asserted in byte 1; in byte 2 or 3 */
     size_t bad_parity;
-    uint64_t window_ps;
-    uint64_t shortest_window_ps;
-    uint64_t last_ps;
-    uint64_t shortest_ps;
+    uint64_t times_ps[SURVEY_WINDOW]; /* of the last words */
+    uint64_t shortest_ps[3];          /* over each of the windows; 0 until there are so many */
 } reading;
 
 typedef struct {
@@ -32,46 +30,42 @@ typedef struct {
     uint64_t total_width_ps;
 } survey;
 
+static const size_t windows[] = {1, SHORT_WINDOW, SURVEY_WINDOW};
+
 static void read_word(reading *self, const scs_change *change)
 {
     if (self->count < COUNT_OF(self->first)) {
         self->first[self->count] = change->levels;
     }
-    if (self->count % SURVEY_WINDOW == 0) {
-        uint64_t window_ps = change->time_ps - self->window_ps;
-        if (self->count > 0 &&
-            (self->shortest_window_ps == 0 || window_ps < self->shortest_window_ps)) {
-            self->shortest_window_ps = window_ps;
-        }
-        self->window_ps = change->time_ps;
+    for (size_t i = 0; i < COUNT_OF(windows) && self->count >= windows[i]; i++) {
+        uint64_t span_ps =
+            change->time_ps - self->times_ps[(self->count - windows[i]) % SURVEY_WINDOW];
+        self->shortest_ps[i] =
+            self->count == windows[i] ? span_ps : lesser(self->shortest_ps[i], span_ps);
     }
-    uint64_t apart_ps = change->time_ps - self->last_ps;
-    self->shortest_ps =
-        self->count < 2 ? apart_ps * self->count : lesser(self->shortest_ps, apart_ps);
-    self->last_ps = change->time_ps;
-    self->count++;
+    self->times_ps[self->count++ % SURVEY_WINDOW] = change->time_ps;
     self->upper_used[0] += (change->levels & lines_of_byte(1)) != 0;
     self->upper_used[1] += (change->levels & (lines_of_byte(2) | lines_of_byte(3))) != 0;
     self->bad_parity += bad_bytes(change->levels) & 1;
 }
 
-/* 0 if there is only one word. */
+/* 0 if there is only one word. In a short phase every long window may hold a pause. */
 static uint64_t period_of(const reading *words)
 {
-    return words->shortest_window_ps ? words->shortest_window_ps / SURVEY_WINDOW
-                                     : words->shortest_ps;
+    size_t which = words->count >= SHORT_PHASE ? 2 : words->count > SHORT_WINDOW;
+    return words->shortest_ps[which] / windows[which];
 }
 
-/* A quarter of the pulse in which REQ spends most of its asserted time. */
-static uint64_t noise_limit(const view *changes)
+/* A quarter of the pulse in which the line spends most of its asserted time. */
+static uint64_t noise_limit(const view *changes, uint64_t line)
 {
     uint64_t sum = 0;
     uint64_t squares = 0;
     uint64_t asserted_ps = changes->at->time_ps;
     for (const scs_change *at = changes->at + 1; at < changes->end; at++) {
-        if (at->levels & ~at[-1].levels & REQ) {
+        if (at->levels & ~at[-1].levels & line) {
             asserted_ps = at->time_ps;
-        } else if (at[-1].levels & ~at->levels & REQ) {
+        } else if (at[-1].levels & ~at->levels & line) {
             uint64_t width_ps = lesser(at->time_ps - asserted_ps, LONG_PULSE_PS);
             sum += width_ps;
             squares += width_ps * width_ps;
@@ -100,7 +94,10 @@ static survey take_survey(const scs_bus *bus, const view *changes)
         !bus_has(bus, ACK) || (scs_phase_is_in(phase->phase) && bus_has(bus, REQ)) ? REQ : ACK;
     survey seen = {0};
     uint64_t before = phase->last.levels;
-    uint64_t noise_ps = noise_limit(changes);
+    /* SEL marks a training pattern, whose long pulses would make the others seem noise. */
+    bool is_training = phase->phase >= SCS_PHASE_DT_DATA_OUT && (bus->lines & SEL);
+    uint64_t noise_ps =
+        is_training ? 0 : lesser(noise_limit(changes, REQ), noise_limit(changes, clock));
     uint64_t req_ps = phase->start_ps;
     bool acknowledged = false;
     for (const scs_change *raw = changes->at; raw < changes->end; raw++) {
@@ -207,7 +204,7 @@ static void infer_timing(const scs_bus *bus, const survey *seen, const transfer_
     if (shared_code && looks_double_edged(bus, seen, earlier, mode->width)) {
         mode->width = 2;
         mode->period_ps = period_of(&seen->twice);
-        bool paced = seen->twice.shortest_window_ps != 0 && mode->period_ps < PACED_BELOW_PS;
+        bool paced = seen->twice.count > SURVEY_WINDOW && mode->period_ps < PACED_BELOW_PS;
         mode->clocking = paced ? SCS_CLOCK_PACED : SCS_CLOCK_DT;
         bool units = paced || begins_with_ratified_l_q(&seen->twice) ||
                      (earlier->clocking >= SCS_CLOCK_DT && !earlier->has_groups);

@@ -204,7 +204,7 @@ static void part_attempts(scs_bus *bus)
     }
     bool is_repeat = (bus->lines & ATN) != 0;
     for (size_t i = 0; i < lesser(first->count, GLANCE); i++) {
-        is_repeat |= (bad_bytes(first->words[i]) & parity_lanes(bus)) != 0;
+        is_repeat |= bus_has(bus, lines_of_byte(0)) && (bad_bytes(first->words[i]) & 1);
     }
     bus->probes.had_unasked_message |= !is_repeat;
     if (is_repeat) {

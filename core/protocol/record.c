@@ -39,7 +39,7 @@ const char *scs_doubt_reason(scs_doubt doubt)
 
 static size_t summary_size(const scs_record *record)
 {
-    return record->phase == SCS_PHASE_END ? record->length : 0;
+    return record->phase == SCS_PHASE_END ? record->summary_size : 0;
 }
 
 static size_t finding_texts(const scs_finding *finding, const char *texts[PACKED_FINDING_TEXTS])
@@ -121,7 +121,7 @@ size_t scs_record_pack(const scs_record *record, uint8_t *out, size_t size)
     } else if (packed_has_ids(record->phase)) {
         *store_big(out, 4, record->ids) = pack_id(record->winner);
     } else if (summary_size(record) > 0) {
-        memcpy(out, record->bytes, record->length);
+        memcpy(out, record->summary, record->summary_size);
     }
     return needed;
 }
@@ -218,8 +218,8 @@ static const char *unpack_summary(const uint8_t *in, size_t size, scs_record *re
         (size - PACKED_SUMMARY) % PACKED_TIMING != 0) {
         return wrong_size;
     }
-    record->bytes = in;
-    record->length = (uint32_t)size;
+    record->summary = in;
+    record->summary_size = (uint32_t)size;
     for (size_t i = 0; i < (size - PACKED_SUMMARY) / PACKED_TIMING; i++) {
         scs_timing timing = scs_timing_at(record, i);
         if (timing.id >= SCS_MAX_IDS || timing.measure >= SCS_MEASURE_COUNT ||

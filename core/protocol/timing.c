@@ -23,13 +23,13 @@ uint8_t *pack_summary(const scs_summary *summary, uint8_t *out)
 
 bool scs_summary_of(const scs_record *record, scs_summary *summary)
 {
-    if (record->phase != SCS_PHASE_END || record->length < PACKED_SUMMARY) {
+    if (record->phase != SCS_PHASE_END || record->summary_size < PACKED_SUMMARY) {
         return false;
     }
-    const uint8_t *in = record->bytes;
+    const uint8_t *in = record->summary;
     *summary = (scs_summary){load_big(in, 8), load_big(in + 8, 8), (in[16] & IRREGULAR) != 0,
                              (in[16] & DATA_TIMES_UNKNOWN) != 0,
-                             (record->length - PACKED_SUMMARY) / PACKED_TIMING};
+                             (record->summary_size - PACKED_SUMMARY) / PACKED_TIMING};
     return true;
 }
 
@@ -47,7 +47,7 @@ uint8_t *pack_timing(const scs_timing *timing, uint8_t *out)
 
 scs_timing scs_timing_at(const scs_record *record, size_t index)
 {
-    const uint8_t *in = record->bytes + PACKED_SUMMARY + index * PACKED_TIMING;
+    const uint8_t *in = record->summary + PACKED_SUMMARY + index * PACKED_TIMING;
     return (scs_timing){.id = in[0] == PACKED_NO_ID ? SCS_UNKNOWN : in[0],
                         .is_target = in[1] != 0,
                         .measure = (scs_measure)in[2],

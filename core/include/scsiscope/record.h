@@ -103,7 +103,7 @@ typedef struct {
     uint8_t crc_length;        /* the last bytes that P_CRCA marked as pad and pCRC */
     uint32_t period_ps;        /* the sustained transfer period seen; 0 if too few transfers */
     uint64_t longest_pause_ps; /* between two transfers */
-    const uint8_t *bytes;      /* of SCS_PHASE_END: the summary, see timing.h */
+    const uint8_t *bytes;
     uint32_t length;
     const scs_mark *marks; /* by rising offset; transfers between two are evenly spaced */
     uint32_t mark_count;
@@ -111,6 +111,10 @@ typedef struct {
     const uint64_t *transfer_times_ps;
 
     const scs_finding *finding; /* SCS_PHASE_FINDING only */
+
+    /* SCS_PHASE_END only, and packed: timing.h reads it */
+    const uint8_t *summary;
+    uint32_t summary_size;
 } scs_record;
 
 typedef void (*scs_record_fn)(void *context, const scs_record *record);
