@@ -213,9 +213,10 @@ bool excerpt_write(const excerpt *part, const char *output, excerpt_result *resu
     uint64_t rate = info->sample_rate ? info->sample_rate : SCS_SECOND / step_ps;
     walk.from_ps = timebase_time(timebase_of(rate), timebase_nearest_sample(rate, part->from_ps));
     waveform_channels channels = {names, info->channel_count, rate,
-                                  info->sample_rate       ? RATE_SAMPLED
-                                  : info->has_exact_times ? RATE_OF_SIMULATION
-                                                          : RATE_UNKNOWN};
+                                  info->has_exact_times && !result->rounded_to_ps
+                                      ? RATE_OF_SIMULATION
+                                  : info->sample_rate ? RATE_SAMPLED
+                                                      : RATE_UNKNOWN};
     waveform_writer *out = waveform_writer_create(output, &channels, why);
     bool done = out && copy(&walk, out, moves ? places : NULL, result, bytes_name(part->path), why);
     source_close(walk.input);

@@ -49,6 +49,8 @@ static bool take_key(reader *in, span key, span value, uint64_t first_probe, ses
     }
     if (span_is(key, "samplerate")) {
         out->sample_rate = decimal_rate(value);
+    } else if (span_is(key, "simulated")) {
+        in->info.has_exact_times = span_is(value, "1"); /* our own key, which sigrok passes over */
     } else if (span_is(key, "capturefile")) {
         snprintf(out->capture_file, sizeof out->capture_file, "%.*s", SPAN_SHOWN(value));
     } else if (span_starts(key, "probe")) {

@@ -83,11 +83,13 @@ static size_t put_name(char *out, const char *name)
 static void put_metadata(sr_writer *self, const waveform_channels *channels)
 {
     char *text = (char *)self->chunk;
-    size_t length = (size_t)sprintf(text,
-                                    "[global]\nsigrok version=0.5.2\n\n[device 1]\n"
-                                    "capturefile=logic-1\ntotal probes=%zu\n"
-                                    "samplerate=%" PRIu64 " Hz\ntotal analog=0\n",
-                                    channels->count, channels->sample_rate);
+    size_t length =
+        (size_t)sprintf(text,
+                        "[global]\nsigrok version=0.5.2\n%s\n[device 1]\n"
+                        "capturefile=logic-1\ntotal probes=%zu\n"
+                        "samplerate=%" PRIu64 " Hz\ntotal analog=0\n",
+                        channels->rate_kind == RATE_OF_SIMULATION ? "simulated=1\n" : "",
+                        channels->count, channels->sample_rate);
     for (size_t channel = 0; channel < channels->count; channel++) {
         if (channels->names[channel]) {
             length += (size_t)sprintf(text + length, "probe%zu=", channel + 1);

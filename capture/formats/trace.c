@@ -47,8 +47,9 @@ scs_receiver *trace_receiver_new(const source_info *info, const trace_options *o
     uint64_t rate = info->sample_rate;
     scs_receiver_config config = {.channel_count = info->channel_count,
                                   .channel_names = info->channel_names,
-                                  .sample_period_ps =
-                                      rate ? (SCS_SECOND + rate - 1) / rate : info->has_exact_times,
+                                  .sample_period_ps = info->has_exact_times ? 1
+                                                      : rate ? (SCS_SECOND + rate - 1) / rate
+                                                             : 0,
                                   .map = options->source.map,
                                   .polarity = options->polarity,
                                   .dialect = options->dialect};
