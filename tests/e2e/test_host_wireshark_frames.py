@@ -70,7 +70,10 @@ class Frames(wireshark_support.Case):
         self.assertEqual(len(one), len(self.all))
         for first, second in zip(one, two, strict=True):
             self.assertEqual(outline(first), outline(second))
-        self.assertEqual(self.tshark(path), self.tshark(path, "-2"))
+        # Only the second pass knows the sense data that came later.
+        rows = self.tshark(path).splitlines(), self.tshark(path, "-2").splitlines()
+        for first, second in zip(*rows, strict=True):
+            self.assertEqual(first, re.sub(r"(CHECK CONDITION), [A-Z ]+: [^;]*", r"\1", second))
         self.assertEqual(self.frames(path, TROUBLE), [])
 
     def test_the_order_of_clicks_does_not_matter(self):

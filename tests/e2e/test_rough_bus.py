@@ -104,7 +104,8 @@ def judge(seed):
     if unmatched and not (alarms or refusals or counts["marked"]):
         problems.append(f"lost in silence: {len(unmatched)} commands")
     if kind == "lawful" and (unmatched or alarms or refusals or counts["marked"]):
-        problems.append(f"doubted though lawful: {[each['text'] for each in alarms + refusals][:1]}")
+        texts = [each["text"] for each in alarms + refusals]
+        problems.append(f"doubted though lawful: {texts[:1]}")
     return problems, counts
 
 
