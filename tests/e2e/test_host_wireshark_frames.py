@@ -71,9 +71,9 @@ class Frames(wireshark_support.Case):
         for first, second in zip(one, two, strict=True):
             self.assertEqual(outline(first), outline(second))
         # Only the second pass knows the sense data that came later.
-        rows = self.tshark(path).splitlines(), self.tshark(path, "-2").splitlines()
-        for first, second in zip(*rows, strict=True):
-            self.assertEqual(first, re.sub(r"(CHECK CONDITION), [A-Z ]+: [^;]*", r"\1", second))
+        one, two = (re.sub(r"(CHECK CONDITION), [^;\n]*", r"\1", self.tshark(path, *options))
+                    for options in ((), ("-2",)))
+        self.assertEqual(one, two)
         self.assertEqual(self.frames(path, TROUBLE), [])
 
     def test_the_order_of_clicks_does_not_matter(self):

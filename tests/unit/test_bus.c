@@ -109,13 +109,14 @@ static void a_req_that_is_never_acknowledged_moves_no_byte(void)
 {
     start();
     connect(7, 7, 0, 0);
+    transfer(SCS_PHASE_COMMAND, "08");
     transfer(SCS_PHASE_DATA_IN, "11");
     put(300, 0x22);
     after(300, 0, LINE(REQ));
     pulse(20000000, LINE(SEL), 6000);
     release();
     EXPECT_TEXT(decode(NARROW, 100),
-                "arbitration:80:7 select:7>0 !sel-in-connection 1:11 !stalled-handshake ");
+                "arbitration:80:7 select:7>0 2:08 !sel-in-connection 1:11 !stalled-handshake ");
 }
 
 static void a_target_that_falls_silent_until_a_reset_has_stalled(void)
