@@ -196,6 +196,9 @@ static void req_asserted(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t be
         phase->start_ps = time_ps;
     }
     bool had_req = self->req.edge_ps != 0;
+    self->crossings += (before & self->ack.line) && self->ack.edge_ps > self->req.edge_ps &&
+                       4 * (time_ps - self->ack.edge_ps) < self->ack.edge_ps - self->req.edge_ps &&
+                       time_ps - self->ack.edge_ps < RELEASE_PS / 2;
     note_edge(bus, self, &self->req, time_ps, false);
     if (had_req && (before & self->lines & self->ack.line)) {
         self->req.hasty_ps = time_ps;

@@ -4,11 +4,6 @@
 #include "base/text.h"
 #include "bus/internal.h"
 
-static uint64_t distance(uint64_t a, uint64_t b)
-{
-    return a > b ? a - b : b - a;
-}
-
 /* Asynchronous edges that came out of turn. */
 static uint32_t breaks_of(const lane *self)
 {
@@ -86,7 +81,9 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
         return SCS_DOUBT_NONE;
     }
     /* A cable that moves edges by a good part of a pulse can reorder or swallow them. */
-    if (2 * sampling_spread(bus, false) > lesser(self->req.shortest_ps, self->ack.shortest_ps)) {
+    if (2 * sampling_spread(bus, false) > lesser(self->req.shortest_ps, self->ack.shortest_ps) ||
+        self->crossings >= greater(self->orphan_acks, 1) ||
+        self->unanswered_reqs + self->orphan_acks <= dropped) {
         return SCS_DOUBT_NOISE;
     }
     return self->unanswered_reqs > 1 && self->orphan_acks > 1 ? SCS_DOUBT_DISAGREEMENT
@@ -106,7 +103,7 @@ static scs_doubt sync_doubt(const scs_bus *bus, const lane *self)
         (trouble && 4 * sample > phase->mode.period_ps && (thin || phase->crc_failed))) {
         return SCS_DOUBT_UNDERSAMPLED;
     }
-    if (phase->froze && trouble) {
+    if (trouble && (phase->froze || 4 * sampling_grain(bus) > phase->mode.period_ps)) {
         return SCS_DOUBT_POLLED;
     }
     uint64_t missing_reqs = self->req.close_drops + self->ack.close_keeps;
@@ -118,8 +115,12 @@ static scs_doubt sync_doubt(const scs_bus *bus, const lane *self)
                   sampling_spread(bus, false) > phase->limits.width_ps / 2;
     bool unclear = close_calls >= greater(mismatch_of(phase, self), 1) || narrow ||
                    timing_is_ragged(bus, self);
-    return self->open_words > 0 || phase->crc_failed || (trouble && unclear) ? SCS_DOUBT_NOISE
-                                                                             : SCS_DOUBT_NONE;
+    /* A hole in one strobe alone is shown to be none by the count of the other. */
+    bool has_holes = self->req.count == self->ack.count ? self->req.holes && self->ack.holes
+                                                        : self->req.holes + self->ack.holes > 0;
+    return self->open_words > 0 || phase->crc_failed || has_holes || (trouble && unclear)
+               ? SCS_DOUBT_NOISE
+               : SCS_DOUBT_NONE;
 }
 
 scs_doubt phase_doubt(const scs_bus *bus)

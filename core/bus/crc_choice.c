@@ -33,9 +33,11 @@ static bool needs_proof(const scs_bus *bus)
 {
     const transfer *phase = &bus->transfer;
     const lane *first = bus->lanes;
-    return phase->unsettled || phase->froze || first->req.glitches + first->ack.glitches > 0 ||
-           bus->history.is_noisy || 4 * sample_ps(bus) > phase->mode.period_ps ||
-           timing_is_ragged(bus, first);
+    const strobe *clock = phase->clocked_by_req ? &first->req : &first->ack;
+    bool is_lopsided = clock->shortest_ps < elapsed(sample_ps(bus), phase->mode.period_ps * 7 / 8);
+    return is_lopsided || phase->unsettled || phase->froze ||
+           first->req.glitches + first->ack.glitches > 0 || bus->history.is_noisy ||
+           4 * sample_ps(bus) > phase->mode.period_ps || timing_is_ragged(bus, first);
 }
 
 void crc_choose(scs_bus *bus, size_t count, bool is_last)

@@ -58,7 +58,8 @@ void check_sel_release(scs_bus *bus, uint64_t time_ps)
     const transfer *phase = &bus->transfer;
     uint64_t early_ps = elapsed(phase->start_ps, time_ps);
     /* In a reselection both lines are the target's. */
-    if (!phase->start_unseen && is_surely_short(bus, (int64_t)(CABLE_SKEW_PS - early_ps), 0)) {
+    if (!phase->start_unseen && bus->lanes[0].req.edge_ps != 0 &&
+        is_surely_short(bus, (int64_t)(CABLE_SKEW_PS - early_ps), 0)) {
         scs_finding finding =
             report_begin(bus, SCS_RULE_SETTLE_TIME, phase->start_ps, SCS_FAULT_TARGET);
         TEXT_SET(finding.text, "the first REQ came %s before SEL was released",

@@ -193,7 +193,7 @@ static bool looks_double_edged(const scs_bus *bus, const survey *seen, const tra
         return true;
     }
     /* DT is always 16 bits wide, and has no parity. */
-    bool has_parity = seen->single.count >= SURVEY_WINDOW && seen->single.bad_parity == 0;
+    bool has_parity = seen->single.count >= SURVEY_WINDOW * (1 + seen->single.bad_parity);
     return !earlier->is_draft && !has_parity && (width == 2 || !bus_has(bus, LOW_BYTE << 8));
 }
 

@@ -72,6 +72,7 @@ typedef struct {
     uint64_t spans_ps[PERIOD_SPANS]; /* the shortest of each */
     uint64_t shortest_cycle_ps;      /* of two levels together */
     uint32_t skips;                  /* thin pulses that came a period late */
+    uint32_t holes;                  /* glitches that came just where a level is missing */
     breach narrow;
 
     /* Asynchronous */
@@ -128,6 +129,7 @@ typedef struct {
     bool served; /* the present or last REQ has had its ACK */
     uint32_t unanswered_reqs;
     uint32_t orphan_acks;
+    uint32_t crossings; /* ACKs that came a moment before their REQ */
     uint64_t longest_wait_ps;
     uint64_t longest_wait_end_ps;
     bool waited_for_target;

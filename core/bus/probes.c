@@ -271,6 +271,10 @@ void probes_see_words(scs_bus *bus, const scs_record *record, const word_digest 
     uint64_t last = bus->lanes[0].words[record->length / record->width - 1];
     probes->levels ^= (probes->levels ^ last) & used;
     see_moves(bus, moved, record->time_ps);
+    if (bus->transfer.mode.has_groups && !(record->flags & (SCS_RECORD_MORE | SCS_RECORD_CUT)) &&
+        !(probes->ever_moved & P_CRCA) && record->crc_length == 0) {
+        strike(bus, P_CRCA, 1, "DT data needs it for its pCRC");
+    }
     unsigned checked = parity_lanes(bus);
     for (unsigned byte = 0; byte < record->width && bus_has(bus, LOW_BYTE << 8 * byte); byte++) {
         if (!(checked >> byte & 1)) {

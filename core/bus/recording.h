@@ -28,6 +28,7 @@ typedef struct {
     bool tight;            /* its phase had strobes of a single sample */
     bool parity_checked;   /* a wrong line shows as bad parity */
     int unproven_sender;   /* the slot of a device that had not yet shown parity, or SCS_UNKNOWN */
+    bool is_rare;          /* a finding is about a few of many transfers */
     bool by_assertion;     /* a slow release cannot explain the shortfall */
     uint64_t shortfall_ps; /* of a finding: the cable explains it if it spreads edges this far */
 } circumstances;
@@ -103,9 +104,11 @@ typedef struct {
     /* Of asynchronous handshakes: */
     uint64_t responses_ps[4]; /* a running mean, by the state that is left, where it was seen */
     uint64_t setups_ps[2];    /* a running mean, by direction */
-    uint64_t smears;          /* changes of both REQ and ACK, and set-up times of half the usual */
-    unsigned leaps;           /* a bit for each state that was skipped although it is long */
-    uint64_t finest_ps;       /* the least time between two changes; 0 before there is one */
+    uint64_t setup_count;
+    uint64_t odd_setups; /* further from the mean than sampling puts them */
+    uint64_t smears;     /* changes of both REQ and ACK, and set-up times of half the usual */
+    unsigned leaps;      /* a bit for each state that was skipped although it is long */
+    uint64_t finest_ps;  /* the least time between two changes; 0 before there is one */
     uint64_t cycle_ps;
     uint64_t steps;
     uint64_t crowded_steps; /* that moved several things, with no silence before them */

@@ -48,6 +48,7 @@ void report_with(scs_bus *bus, const scs_finding *finding, uint64_t shortfall_ps
     scs_record record = record_of(finding);
     circumstances known = circumstances_now(bus);
     known.shortfall_ps = shortfall_ps;
+    known.is_rare = finding->count <= bus->transfer.transfers / 64;
     known.by_assertion = by_assertion;
     review_add(bus, &record, known);
 }

@@ -69,10 +69,11 @@ static bool touches(const diagnosis *found, const scs_record *record, circumstan
         record->time_ps >= found->to_ps) {
         return false;
     }
+    bool is_its = record->target == found->target || record->target == SCS_UNKNOWN;
     switch (found->doubt) {
     case SCS_DOUBT_UNDERSAMPLED:
-        return (record->target == found->target || record->target == SCS_UNKNOWN) &&
-               (!found->data_only || (known.in_data_phase && known.tight));
+        return found->data_only ? is_its && known.in_data_phase && known.tight
+                                : is_its || known.tight;
     case SCS_DOUBT_STUCK_LINE:
     case SCS_DOUBT_WIRING:
         if (found->lines & vital_lines(found, record)) {
@@ -145,6 +146,9 @@ static void release_finding(scs_bus *bus, scs_record record, circumstances known
         if (is_timing) {
             return;
         }
+        finding.fault = SCS_FAULT_CABLE;
+    }
+    if (finding.rule == SCS_RULE_PARITY && known.is_rare && bus->history.is_noisy) {
         finding.fault = SCS_FAULT_CABLE;
     }
     report_release(bus, &record);

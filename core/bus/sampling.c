@@ -110,6 +110,12 @@ static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
         watch->wander_ps =
             greater(watch->wander_ps, lesser(*mean_ps, time_ps - bus->transfer.last.time_ps));
     }
+    if (*mean_ps == 0) {
+        *mean_ps = lesser(setup_ps, RELEASE_PS);
+    } else if (setup_ps < RELEASE_PS) {
+        watch->setup_count++;
+        watch->odd_setups += distance(setup_ps, *mean_ps) > sample_ps(bus);
+    }
     watch->smears += setup_ps != 0 && 2 * setup_ps < *mean_ps;
     *mean_ps = (7 * *mean_ps + lesser(setup_ps, RELEASE_PS)) / 8;
 }
@@ -223,6 +229,15 @@ void sampling_see_data(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t
     }
 }
 
+/* Lines that jitter on a true cable would now and then move in neighbouring samples. */
+uint64_t sampling_grain(const scs_bus *bus)
+{
+    const sampling_watch *watch = &bus->sampling;
+    bool is_grainy = sample_ps(bus) != 0 && 2 * watch->finest_ps > 3 * sample_ps(bus) &&
+                     watch->odd_setups >= greater(4, watch->setup_count / 8);
+    return is_grainy ? watch->finest_ps : 0;
+}
+
 /* A few lines seldom span the cable's whole range: twice their upper quartile does. */
 uint64_t sampling_spread(const scs_bus *bus, bool by_assertion)
 {
@@ -232,7 +247,7 @@ uint64_t sampling_spread(const scs_bus *bus, bool by_assertion)
     while (bin + 1 < SPREAD_BINS && 4 * (seen += self->bins[bin]) < 3 * self->count) {
         bin++;
     }
-    return 2 * (bin * SCS_NS + bus->sampling.wander_ps);
+    return 2 * (bin * SCS_NS + greater(bus->sampling.wander_ps, sampling_grain(bus)));
 }
 
 static bool has_thin_strobes(const lane *self)

@@ -17,9 +17,33 @@ static void measure_level(const transfer *phase, strobe *line, uint64_t stood_ps
     }
 }
 
+/* Whether this edge shows that the last glitch stood where a pulse or a gap is missing. */
+static bool leaves_hole(const transfer *phase, const strobe *line, uint64_t time_ps, bool asserted)
+{
+    uint64_t period_ps = phase->mode.period_ps;
+    if (line->ignore_until_ps <= line->edge_ps || line->count == 0 ||
+        phase->mode.clocking != SCS_CLOCK_SYNC) {
+        return false;
+    }
+    uint64_t pulse_ps = line->ring[(line->count - 1) % STROBE_RING];
+    if (!asserted) {
+        return time_ps - pulse_ps > period_ps * 9 / 8 && 2 * line->shortest_ps < period_ps;
+    }
+    uint64_t cycle_ps = time_ps - pulse_ps;
+    uint64_t glitch_ps = line->ignore_until_ps - pulse_ps;
+    return cycle_ps > period_ps * 3 / 2 && cycle_ps < period_ps * 5 / 2 &&
+           glitch_ps > period_ps * 3 / 4 && glitch_ps < period_ps * 3 / 2;
+}
+
 bool sync_edge(scs_bus *bus, strobe *line, uint64_t time_ps, bool asserted)
 {
-    const transfer *phase = &bus->transfer;
+    transfer *phase = &bus->transfer;
+    /* If all that came before was a glitch, the phase begins only now. */
+    if (line == &bus->lanes[0].req && line->edge_ps == 0 && bus->lanes[0].count == 0 &&
+        !phase->continued) {
+        phase->start_ps = time_ps;
+    }
+    line->holes += leaves_hole(phase, line, time_ps, asserted);
     if (line->edge_ps != 0) {
         uint64_t stood_ps = time_ps - line->edge_ps;
         if (!is_blurred(phase, line)) {
@@ -176,10 +200,6 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
                 sync_edge(bus, &self->ack, time_ps, self->lines & self->ack.line);
     if (moved & self->ack.line) {
         phase->atn = (bus->lines & ATN) != 0;
-    }
-    if ((moved & self->req.line) && self == bus->lanes && self->req.edge_ps == 0 &&
-        self->count == 0 && !phase->continued) {
-        phase->start_ps = time_ps;
     }
     bool reqs = (moved & self->req.line) &&
                 sync_edge(bus, &self->req, time_ps, self->lines & self->req.line);

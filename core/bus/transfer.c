@@ -212,10 +212,18 @@ static void begin(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t line
 }
 
 /* The edges that can begin a phase. */
-static uint64_t opening_strobes(const scs_bus *bus, uint64_t lines)
+static uint64_t opening_strobes(scs_bus *bus, uint64_t time_ps, uint64_t lines)
 {
     const transfer *phase = &bus->transfer;
-    uint64_t strobes = scs_phase_is_data(phase_of(lines)) ? REQ | REQQ : REQ;
+    bool is_data = scs_phase_is_data(phase_of(lines));
+    uint64_t strobes = is_data ? REQ | REQQ : REQ;
+    /* All the strobes of a burst may fall between the samples. */
+    const scs_agreement *agreement = negotiator_current(&bus->negotiator);
+    if (is_data && agreement->req_ack_offset != 0 &&
+        2 * sample_ps(bus) > scs_period_ps(agreement->period_factor) &&
+        time_ps - bus->phase_change_ps >= BUS_SETTLE_DELAY_PS / 2) {
+        strobes |= DATA_BUS;
+    }
     /* A REQ may be too short to be seen; but a synchronous ACK may lag into the next phase. */
     bool may_lag = phase->open && phase->mode.clocking != SCS_CLOCK_ASYNC;
     return may_lag && bus_has(bus, REQ) ? strobes : strobes | ACK;
@@ -241,7 +249,7 @@ void transfer_step(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lin
         first->window.open = false;
     }
     phase->left_ps = phase->left_ps ? phase->left_ps : time_ps;
-    if (lines & ~before & opening_strobes(bus, lines)) {
+    if (lines & ~before & opening_strobes(bus, time_ps, lines)) {
         transfer_end(bus, time_ps, END_NEXT_PHASE);
         begin(bus, time_ps, before, lines);
     }
@@ -266,7 +274,8 @@ void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why)
     phase->flags |= why == END_RECORDING ? SCS_RECORD_CUT : 0;
     /* A glitch on a strobe is no phase. */
     if (phase->transfers + first->count > 0 || !first->served || first->unanswered_reqs > 0 ||
-        first->req.count > 0 || (phase->start_unseen && handshake_open)) {
+        first->req.count > 0 || (phase->start_unseen && handshake_open) ||
+        phase_doubt(bus) == SCS_DOUBT_UNDERSAMPLED) {
         uint64_t last_edge_ps = greater(first->req.edge_ps, first->ack.edge_ps);
         records_give(bus, greater(handshake_open ? time_ps : last_edge_ps, 1));
         bool outstanding = handshake_open || first->req.count > first->ack.count;
