@@ -48,6 +48,12 @@ static void change_data(scs_bus *bus, lane *self, uint64_t time_ps, uint64_t bef
         bool is_settling = !drives && time_ps - self->window.open_ps <= RELEASE_PS;
         score_value(bus, self, before, time_ps, is_settling);
     }
+    /* A line that left for just the one sample in which a word was taken: a spike, or that word? */
+    self->open_words += !self->window.open && self->window.open_ps == self->data_change_ps &&
+                        time_ps - self->data_change_ps < bus->transfer.thin_ps &&
+                        !((self->lines ^ self->prior_data) & self->data_lines) &&
+                        parity_lanes(bus) == 0;
+    self->prior_data = before;
     if (self == bus->lanes && !bus->config.data_times_unknown) {
         sampling_see_data(bus, time_ps, before & self->data_lines, self->lines & self->data_lines);
     }

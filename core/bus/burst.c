@@ -18,6 +18,7 @@ static bool may_begin(const scs_bus *bus, const lane *self)
     const strobe *clock = phase->clocked_by_req ? &self->req : &self->ack;
     return self->req.levels >= 2 && self->ack.levels >= 2 && self->lines == phase->last.levels &&
            !is_blurred(phase, &self->req) && !is_blurred(phase, &self->ack) && !has_marks &&
+           !phase->may_be_polled &&
            !(is_paced && (phase->paced.stopped || clock->count < phase->paced.skip_until));
 }
 

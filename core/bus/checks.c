@@ -71,7 +71,8 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
     uint32_t dropped = self->req.close_drops + self->ack.close_drops;
     if (self->coarse_words > 0 ||
         (breaks + dropped + self->open_words + has_bad_parity(phase) > 0 &&
-         sampling_is_tight(bus))) {
+         sampling_is_tight(bus)) ||
+        (breaks > 0 && dropped > 0 && sample_ps(bus) > RELEASE_PS)) {
         return SCS_DOUBT_UNDERSAMPLED;
     }
     if (self->open_words > 0 || may_be_stale(bus, self)) {
@@ -103,7 +104,9 @@ static scs_doubt sync_doubt(const scs_bus *bus, const lane *self)
         (trouble && 4 * sample > phase->mode.period_ps && (thin || phase->crc_failed))) {
         return SCS_DOUBT_UNDERSAMPLED;
     }
-    if (trouble && (phase->froze || 4 * sampling_grain(bus) > phase->mode.period_ps)) {
+    uint32_t holes = self->req.holes + self->ack.holes;
+    bool is_uneven = lesser(self->req.uneven, self->ack.uneven) > self->req.count / 16;
+    if ((trouble && phase->frozen_ps != 0) || (is_uneven && mismatch_of(phase, self) + holes > 0)) {
         return SCS_DOUBT_POLLED;
     }
     uint64_t missing_reqs = self->req.close_drops + self->ack.close_keeps;
@@ -116,11 +119,17 @@ static scs_doubt sync_doubt(const scs_bus *bus, const lane *self)
     bool unclear = close_calls >= greater(mismatch_of(phase, self), 1) || narrow ||
                    timing_is_ragged(bus, self);
     /* A hole in one strobe alone is shown to be none by the count of the other. */
-    bool has_holes = self->req.count == self->ack.count ? self->req.holes && self->ack.holes
-                                                        : self->req.holes + self->ack.holes > 0;
+    bool has_holes =
+        self->req.count == self->ack.count ? self->req.holes && self->ack.holes : holes > 0;
     return self->open_words > 0 || phase->crc_failed || has_holes || (trouble && unclear)
                ? SCS_DOUBT_NOISE
                : SCS_DOUBT_NONE;
+}
+
+/* Strobes that are much quicker than the agreement allows are taken for glitches. */
+static bool is_all_glitches(const transfer *phase, const lane *self)
+{
+    return lesser(self->req.glitches, self->ack.glitches) > 3 + phase->transfers + self->count;
 }
 
 scs_doubt phase_doubt(const scs_bus *bus)
@@ -130,6 +139,7 @@ scs_doubt phase_doubt(const scs_bus *bus)
     for (unsigned i = 0; i < phase->lane_count && !doubt && !phase->is_remnant; i++) {
         doubt = phase->mode.clocking == SCS_CLOCK_ASYNC ? async_doubt(bus, &bus->lanes[i])
                                                         : sync_doubt(bus, &bus->lanes[i]);
+        doubt = !doubt && is_all_glitches(phase, &bus->lanes[i]) ? SCS_DOUBT_NOISE : doubt;
     }
     return !doubt && (phase->too_wide || is_too_narrow(bus)) ? SCS_DOUBT_DISAGREEMENT : doubt;
 }

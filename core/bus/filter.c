@@ -10,6 +10,7 @@
 #define MOST_GLITCH_PS (350 * SCS_NS)
 /* Outside a connection, where an asynchronous REQ or ACK would begin one. */
 #define STROBE_GLITCH_PS (30 * SCS_NS)
+#define BURST_GAP_PS (100 * SCS_NS)
 /* Both devices hold BSY at the end of a reselection, and the initiator lets go within this. */
 #define BSY_HANDOVER_PS (2 * SCS_US)
 #define HORIZON_PS SCS_US
@@ -89,7 +90,8 @@ static bool is_real(const scs_bus *bus, const view *ahead, uint64_t line)
         /* A burst is no glitch, wherever it comes. */
         const scs_change *at = ahead->at;
         int edges = 0;
-        while (edges < BURST_EDGES && (at = next_edge(ahead, at, line, STROBE_GLITCH_PS))) {
+        while (edges < BURST_EDGES &&
+               (at = next_edge(ahead, at, line, edges ? BURST_GAP_PS : STROBE_GLITCH_PS))) {
             edges++;
         }
         return edges == 0 || edges == BURST_EDGES;

@@ -352,8 +352,8 @@ void sampling_see_control(scs_bus *bus, const view *ahead, uint64_t lines);
 void sampling_see_handshake(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before);
 void sampling_see_burst(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before);
 void sampling_see_data(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t lines);
-/* The least step in which the lines were polled, if they seem to have been; else 0. */
-uint64_t sampling_grain(const scs_bus *bus);
+/* How far polling seems to move edges, on average; 0 if it does not. */
+uint64_t sampling_jitter(const scs_bus *bus);
 /* How far this cable may move one edge against another. */
 uint64_t sampling_spread(const scs_bus *bus, bool by_assertion);
 bool sampling_is_tight(const scs_bus *bus);

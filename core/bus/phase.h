@@ -73,6 +73,7 @@ typedef struct {
     uint64_t shortest_cycle_ps;      /* of two levels together */
     uint32_t skips;                  /* thin pulses that came a period late */
     uint32_t holes;                  /* glitches that came just where a level is missing */
+    uint32_t uneven; /* pulses unlike the one before; counted only if polling is suspected */
     breach narrow;
 
     /* Asynchronous */
@@ -226,8 +227,9 @@ typedef struct {
     bool parity_unproven;   /* its sender has never asserted a parity line */
     uint64_t ever_asserted; /* in its words */
     bool too_wide;
-    bool froze;     /* it may have: both strobes stopped at once in mid-burst */
-    bool unsettled; /* a DT word has other readings */
+    bool may_be_polled; /* the handshakes before it jittered by a good part of its period */
+    uint64_t frozen_ps; /* the longest that both strobes stopped at once in mid-burst */
+    bool unsettled;     /* a DT word has other readings */
     bool crc_failed;
     open_unit unit;
     bool crc_is_lost; /* that unit began before a proof was needed */

@@ -272,7 +272,7 @@ void probes_see_words(scs_bus *bus, const scs_record *record, const word_digest 
     probes->levels ^= (probes->levels ^ last) & used;
     see_moves(bus, moved, record->time_ps);
     if (bus->transfer.mode.has_groups && !(record->flags & (SCS_RECORD_MORE | SCS_RECORD_CUT)) &&
-        !(probes->ever_moved & P_CRCA) && record->crc_length == 0) {
+        !bus->transfer.mode.inferred && !bus->history.has_p_crca && record->crc_length == 0) {
         strike(bus, P_CRCA, 1, "DT data needs it for its pCRC");
     }
     unsigned checked = parity_lanes(bus);

@@ -100,15 +100,22 @@ typedef struct {
     uint32_t count;
 } spread;
 
+/* How one side's set-up time differs from word to word. */
+typedef struct {
+    uint64_t last_ps;
+    uint64_t pairs;
+    uint64_t odd_pairs; /* that differ by more than a sample, */
+    uint64_t sum_ps;    /* and by how much */
+} jitter;
+
 typedef struct {
     /* Of asynchronous handshakes: */
     uint64_t responses_ps[4]; /* a running mean, by the state that is left, where it was seen */
     uint64_t setups_ps[2];    /* a running mean, by direction */
-    uint64_t setup_count;
-    uint64_t odd_setups; /* further from the mean than sampling puts them */
-    uint64_t smears;     /* changes of both REQ and ACK, and set-up times of half the usual */
-    unsigned leaps;      /* a bit for each state that was skipped although it is long */
-    uint64_t finest_ps;  /* the least time between two changes; 0 before there is one */
+    jitter jitters[2];
+    uint64_t smears;    /* changes of both REQ and ACK, and set-up times of half the usual */
+    unsigned leaps;     /* a bit for each state that was skipped although it is long */
+    uint64_t finest_ps; /* the least time between two changes; 0 before there is one */
     uint64_t cycle_ps;
     uint64_t steps;
     uint64_t crowded_steps; /* that moved several things, with no silence before them */

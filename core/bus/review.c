@@ -133,8 +133,9 @@ static void release_finding(scs_bus *bus, scs_record record, circumstances known
     scs_finding finding = *record.finding;
     record.finding = &finding;
     bool is_about_devices = is_accusation(&record) || finding.rule == SCS_RULE_NO_PARITY;
-    if (is_about_devices && (doubt || (known.in_data_phase && finding.fault != SCS_FAULT_CABLE &&
-                                       self->agreement_doubts[id_slot(record.target)]))) {
+    if (is_about_devices &&
+        (doubt || (known.in_data_phase && finding.fault != SCS_FAULT_CABLE &&
+                   (self->connection_doubt || self->agreement_doubts[id_slot(record.target)])))) {
         return;
     }
     bool is_timing = known.shortfall_ps != 0 && finding.rule != SCS_RULE_PARITY &&
@@ -184,7 +185,8 @@ static void release(scs_bus *bus, scs_record record, circumstances known)
         return;
     }
     doubt = carry_doubt(self, &record, doubt);
-    if (doubt && (record.phase < SCS_PHASE_RESET || doubt == SCS_DOUBT_POWER)) {
+    if (doubt && (record.phase < SCS_PHASE_RESET || doubt == SCS_DOUBT_POWER ||
+                  (record.phase == SCS_PHASE_RESET && doubt == SCS_DOUBT_STUCK_LINE))) {
         scs_record_set_doubt(&record, doubt);
     }
     report_release(bus, &record);

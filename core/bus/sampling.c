@@ -95,6 +95,16 @@ void sampling_see_control(scs_bus *bus, const view *ahead, uint64_t lines)
     }
 }
 
+static void jitter_add(jitter *self, uint64_t setup_ps, uint64_t sample)
+{
+    uint64_t step_ps = self->pairs++ > 0 ? distance(setup_ps, self->last_ps) : 0;
+    if (2 * step_ps > 3 * sample) {
+        self->odd_pairs++;
+        self->sum_ps += step_ps;
+    }
+    self->last_ps = setup_ps;
+}
+
 /* Where times are often smeared, a set-up time that is ample may vanish in one sample. */
 static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64_t before)
 {
@@ -110,11 +120,9 @@ static void watch_setup(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
         watch->wander_ps =
             greater(watch->wander_ps, lesser(*mean_ps, time_ps - bus->transfer.last.time_ps));
     }
-    if (*mean_ps == 0) {
-        *mean_ps = lesser(setup_ps, RELEASE_PS);
-    } else if (setup_ps < RELEASE_PS) {
-        watch->setup_count++;
-        watch->odd_setups += distance(setup_ps, *mean_ps) > sample_ps(bus);
+    if (self->last_word_ps != 0 && self->drive_ps > self->last_word_ps &&
+        setup_ps < 2 * RELEASE_PS) {
+        jitter_add(&watch->jitters[in], setup_ps, sample_ps(bus));
     }
     watch->smears += setup_ps != 0 && 2 * setup_ps < *mean_ps;
     *mean_ps = (7 * *mean_ps + lesser(setup_ps, RELEASE_PS)) / 8;
@@ -192,9 +200,10 @@ void sampling_see_burst(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
     if ((target_moves && initiator_moves && sample < SHARP_SAMPLE_PS) || held_req || no_setup) {
         surprise(bus, time_ps, time_ps - silent_ps, true);
     }
-    phase->froze |=
-        self->req.count > self->ack.count && (moved & (REQ | ACK) || driven) &&
-        lesser(self->req.edge_ps, self->ack.edge_ps) + phase->mode.period_ps >= silent_ps;
+    if (self->req.count > self->ack.count && (moved & (REQ | ACK) || driven) &&
+        lesser(self->req.edge_ps, self->ack.edge_ps) + phase->mode.period_ps >= silent_ps) {
+        phase->frozen_ps = greater(phase->frozen_ps, time_ps - silent_ps);
+    }
 }
 
 static void spread_add(spread *self, uint64_t span_ps)
@@ -229,13 +238,17 @@ void sampling_see_data(scs_bus *bus, uint64_t time_ps, uint64_t before, uint64_t
     }
 }
 
-/* Lines that jitter on a true cable would now and then move in neighbouring samples. */
-uint64_t sampling_grain(const scs_bus *bus)
+/* Hardware keeps its set-up time to a sample. If neither side seems to, the recorder is why. */
+uint64_t sampling_jitter(const scs_bus *bus)
 {
     const sampling_watch *watch = &bus->sampling;
-    bool is_grainy = sample_ps(bus) != 0 && 2 * watch->finest_ps > 3 * sample_ps(bus) &&
-                     watch->odd_setups >= greater(4, watch->setup_count / 8);
-    return is_grainy ? watch->finest_ps : 0;
+    uint64_t least_ps = UINT64_MAX;
+    for (size_t in = 0; in < 2; in++) {
+        const jitter *seen = &watch->jitters[in];
+        bool jitters = seen->odd_pairs >= 3 && 3 * seen->odd_pairs >= seen->pairs;
+        least_ps = lesser(least_ps, jitters ? seen->sum_ps / seen->pairs : 0);
+    }
+    return sample_ps(bus) != 0 ? least_ps : 0;
 }
 
 /* A few lines seldom span the cable's whole range: twice their upper quartile does. */
@@ -247,7 +260,7 @@ uint64_t sampling_spread(const scs_bus *bus, bool by_assertion)
     while (bin + 1 < SPREAD_BINS && 4 * (seen += self->bins[bin]) < 3 * self->count) {
         bin++;
     }
-    return 2 * (bin * SCS_NS + greater(bus->sampling.wander_ps, sampling_grain(bus)));
+    return 2 * (bin * SCS_NS + bus->sampling.wander_ps);
 }
 
 static bool has_thin_strobes(const lane *self)
@@ -328,7 +341,7 @@ void sampling_end_phase(scs_bus *bus, scs_doubt doubt, bool is_broken)
             diagnose_undersampling(bus);
         }
     } else if (doubt == SCS_DOUBT_POLLED) {
-        surprise(bus, phase->start_ps, 0, true);
+        surprise(bus, phase->start_ps, greater(phase->frozen_ps, phase->mode.period_ps / 2), true);
     } else if (is_broken) {
         forget_old_evidence(watch, bus->now_ps);
         watch->losses++;

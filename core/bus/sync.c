@@ -12,6 +12,10 @@ static void measure_level(const transfer *phase, strobe *line, uint64_t stood_ps
         line->shortest_cycle_ps =
             lesser(line->shortest_cycle_ps, stood_ps + line->stood_ps[asserted]);
     }
+    uint64_t last_ps = line->stood_ps[true];
+    line->uneven +=
+        phase->may_be_polled && !asserted && last_ps != 0 &&
+        distance(stood_ps, last_ps) > greater(phase->thin_ps, phase->mode.period_ps / 5);
     if (stood_ps < phase->limits.width_ps) {
         breach_note(&line->narrow, (int64_t)stood_ps);
     }

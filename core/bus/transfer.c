@@ -67,6 +67,7 @@ static void set_thresholds(scs_bus *bus)
     }
     phase->spike_ps = lesser(lesser(greater(phase->thin_ps, LEAST_SPIKE_PS), period_ps / 4),
                              (phase->limits.setup_ps + phase->limits.hold_ps));
+    phase->may_be_polled = mode->clocking == SCS_CLOCK_SYNC && 8 * sampling_jitter(bus) > period_ps;
     phase->silence_ps = 2 * period_ps + 2 * sample;
     phase->reach_ps = greater(phase->suspect_ps, phase->limits.hold_ps);
     phase->horizon_ps = 6 * phase->suspect_ps + phase->limits.hold_ps + 2 * phase->spike_ps +
@@ -274,8 +275,7 @@ void transfer_end(scs_bus *bus, uint64_t time_ps, phase_end why)
     phase->flags |= why == END_RECORDING ? SCS_RECORD_CUT : 0;
     /* A glitch on a strobe is no phase. */
     if (phase->transfers + first->count > 0 || !first->served || first->unanswered_reqs > 0 ||
-        first->req.count > 0 || (phase->start_unseen && handshake_open) ||
-        phase_doubt(bus) == SCS_DOUBT_UNDERSAMPLED) {
+        first->req.count > 0 || (phase->start_unseen && handshake_open) || phase_doubt(bus)) {
         uint64_t last_edge_ps = greater(first->req.edge_ps, first->ack.edge_ps);
         records_give(bus, greater(handshake_open ? time_ps : last_edge_ps, 1));
         bool outstanding = handshake_open || first->req.count > first->ack.count;

@@ -173,7 +173,7 @@ def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Pat
         "`stats`, 200,000 commands": ["scsiscope", "stats", many],
         "`diff`, 200,000 commands": ["scsiscope", "diff", many, many]}
     for name, command in commands.items():
-        peak = peak_megabytes(*command)
+        peak = peak_megabytes(*words(command))
         row(f"peak memory / 64 MB, {name}", peak / 64, f"{peak:.0f} MB")
     bare, ours = (peak_megabytes("tshark", "-r", many, *flags) for flags in (["-c", "1"], []))
     row("tshark's growth / the pcap's size, 200,000 commands",

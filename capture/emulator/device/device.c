@@ -338,7 +338,7 @@ static void conclude(const task *job)
 {
     device_reply *reply = job->reply;
     bool failed = job->sense.code != SENSE_NONE;
-    if (job->unit) {
+    if (job->unit && (failed || !job->request->was_queued || job->cdb[0] == 0x03)) {
         job->unit->pending[job->initiator] = job->request->autosense ? (sense){0} : job->sense;
     }
     if (failed) {

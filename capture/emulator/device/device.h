@@ -32,6 +32,7 @@ typedef struct {
     size_t cdb_length;
     scs_agreement agreement; /* in force with this initiator, for 19h/03h */
     bool autosense;          /* the sense data goes out with the status */
+    bool was_queued;         /* behind others, whose sense data it leaves alone */
     bool sent_pcomp_en;      /* in the target's last PPR to this initiator, for 19h/03h */
     bool received_pcomp_en;
 } device_request;

@@ -46,6 +46,7 @@ typedef struct task {
     bool identified;
     bool may_disconnect;
     bool packetized;
+    bool was_queued; /* together with another task for its unit */
     uint8_t cdb[MAX_CDB];
     size_t cdb_length;
 

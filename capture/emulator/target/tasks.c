@@ -61,6 +61,7 @@ static device_request request_of(const target *self, const task *which)
                             .cdb_length = which->cdb_length,
                             .agreement = *agreement,
                             .autosense = which->packetized,
+                            .was_queued = which->was_queued,
                             .sent_pcomp_en = agreement->options & SCS_PCOMP_EN,
                             .received_pcomp_en = agreement->options & SCS_PCOMP_EN};
 }
@@ -101,6 +102,11 @@ static bool overlaps(const target *self, const task *which)
 void task_accept(target *self, task *which)
 {
     uint64_t delay = which->cue.step->time;
+    for (task *each = self->tasks; each; each = each->next) {
+        if (same_unit(each, which)) {
+            each->was_queued = which->was_queued = true;
+        }
+    }
     if (overlaps(self, which)) {
         tasks_manage(self, MANAGE_ABORT_TASK_SET);
         task_fail(self, which, SENSE_ABORTED_COMMAND, ASC_OVERLAPPED_COMMANDS, 0);

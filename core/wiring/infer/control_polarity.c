@@ -11,6 +11,9 @@
 typedef struct {
     double high[SCS_LINE_COUNT];
     double total;
+    uint64_t last_high;
+    uint64_t changed;
+    uint64_t changed_again;
 } tally;
 
 /* The lines that have shown their polarity. */
@@ -21,16 +24,24 @@ typedef struct {
 
 static void count_levels(tally *seen, const scs_wiring *wiring, uint64_t levels, double weight)
 {
+    uint64_t high = 0;
     for (uint64_t left = wiring->lines & SCS_CONTROL_LINES; left != 0;) {
         int line = set_take(&left);
-        seen->high[line] += set_has(levels, wiring->channel[line]) ? weight : 0;
+        high |= set_has(levels, wiring->channel[line]) ? SCS_BIT(line) : 0;
+        seen->high[line] += set_has(high, line) ? weight : 0;
     }
+    uint64_t changed = seen->total > 0 ? high ^ seen->last_high : 0;
+    seen->changed_again |= seen->changed & changed;
+    seen->changed |= changed;
+    seen->last_high = high;
     seen->total += weight;
 }
 
-/* Of lines that were `asserted` (or negated) whenever the tally was taken. */
+/* Of lines that were `asserted` (or negated) whenever the tally was taken. One that changed over
+ * once and for all has lost its probe, or was not yet driven, and shows nothing. */
 static void conclude(polarities *found, const tally *seen, uint64_t lines, bool asserted)
 {
+    lines &= ~seen->changed | seen->changed_again;
     while (lines != 0 && seen->total > 0) {
         int line = set_take(&lines);
         double share = seen->high[line] / seen->total;
