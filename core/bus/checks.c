@@ -181,7 +181,7 @@ static void report_glitches(scs_bus *bus, const lane *self, const strobe *line)
     if (line->glitches == 0) {
         return;
     }
-    bus->history.is_noisy = true;
+    bus->history.strobe_glitches += line->glitches;
     scs_finding finding = report_begin(bus, SCS_RULE_GLITCH, self->glitch_ps, SCS_FAULT_CABLE);
     finding.count = line->glitches;
     TEXT_SET(finding.text, "%" PRIu32 " glitch%s on %s in %s, ignored", line->glitches,

@@ -36,7 +36,7 @@ static bool needs_proof(const scs_bus *bus)
     const strobe *clock = phase->clocked_by_req ? &first->req : &first->ack;
     bool is_lopsided = clock->shortest_ps < elapsed(sample_ps(bus), phase->mode.period_ps * 7 / 8);
     return is_lopsided || phase->unsettled || phase->frozen_ps != 0 ||
-           first->req.glitches + first->ack.glitches > 0 || bus->history.is_noisy ||
+           first->req.glitches + first->ack.glitches > 0 || bus->history.strobe_glitches > 0 ||
            4 * sample_ps(bus) > phase->mode.period_ps || timing_is_ragged(bus, first);
 }
 

@@ -84,9 +84,9 @@ typedef struct {
 typedef struct {
     bool drives_parity[ID_SLOTS];
     bool lacks_parity[ID_SLOTS]; /* and has been said to */
-    bool is_noisy;               /* a strobe has had a glitch */
-    bool has_p_crca;             /* its line has been seen asserted */
-    uint64_t idle_upper;         /* upper data lines asserted in phases that are never wide */
+    uint64_t strobe_glitches;
+    bool has_p_crca;     /* its line has been seen asserted */
+    uint64_t idle_upper; /* upper data lines asserted in phases that are never wide */
     uint64_t parity_errors[4];
     uint16_t bad_asserted[4]; /* over the bytes with bad parity; bit 8 is the parity line */
     uint16_t bad_negated[4];

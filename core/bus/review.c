@@ -11,6 +11,8 @@
 #define PATIENCE_PS (250 * SCS_MS)
 /* A phase this long has shown what it can; if nothing is under suspicion, it need not be copied. */
 enum { LONG_PHASE = 4096 };
+/* Where the strobes have so many, a bad byte now and then is the same noise. */
+enum { NOISY_GLITCHES = 3 };
 
 /* What the record points to follows it. */
 typedef struct {
@@ -149,7 +151,8 @@ static void release_finding(scs_bus *bus, scs_record record, circumstances known
         }
         finding.fault = SCS_FAULT_CABLE;
     }
-    if (finding.rule == SCS_RULE_PARITY && known.is_rare && bus->history.is_noisy) {
+    if (finding.rule == SCS_RULE_PARITY && known.is_rare &&
+        bus->history.strobe_glitches >= NOISY_GLITCHES) {
         finding.fault = SCS_FAULT_CABLE;
     }
     report_release(bus, &record);

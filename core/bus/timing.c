@@ -174,12 +174,12 @@ static uint64_t magnitude(int64_t time_ps)
     return (uint64_t)(time_ps < 0 ? -time_ps : time_ps);
 }
 
-/* Among spikes, a breach now and then is one more of them; among jitter, a slight one. */
+/* Among spikes, a breach now and then is one more of them; so is a slight one among jitter. */
 static bool stands_out(const scs_bus *bus, const lane *self, const breach *seen, uint64_t limit_ps)
 {
-    bool is_noisy = bus->history.is_noisy || self->has_spikes ||
-                    !is_surely_short(bus, seen->worst_ps + (int64_t)sampling_jitter(bus), limit_ps);
-    return seen->count > (is_noisy ? bus->transfer.transfers / 16 : 0);
+    bool is_noisy = bus->history.strobe_glitches > 0 || self->has_spikes;
+    return seen->count > (is_noisy ? bus->transfer.transfers / 16 : 0) &&
+           is_surely_short(bus, seen->worst_ps + (int64_t)sampling_jitter(bus), limit_ps);
 }
 
 static void judge_data(scs_bus *bus, lane *self)
@@ -193,8 +193,7 @@ static void judge_data(scs_bus *bus, lane *self)
     record_figure(bus, sender(phase), SCS_MEASURE_HOLD, self->shortest_hold_ps, limits->hold_ps,
                   sample_ps(bus));
     int64_t setup_ps = self->setup.worst_ps;
-    if (stands_out(bus, self, &self->setup, limits->setup_ps) &&
-        is_surely_short(bus, setup_ps, limits->setup_ps)) {
+    if (stands_out(bus, self, &self->setup, limits->setup_ps)) {
         scs_finding finding =
             report_begin(bus, SCS_RULE_SETUP_TIME, phase->start_ps, sender(phase));
         TEXT_SET(finding.text, "in %s the data was valid only %s %s %s", phase_name(phase),

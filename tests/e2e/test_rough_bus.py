@@ -66,6 +66,9 @@ def recording(kind, mode, dice):
 
 KINDS = ["lawful", "slow-release", "skewed", "lawful", "crosstalk", "chatter", "lawful",
          "undersampled", "polled", "pausing", "lawful", "dead-probe", "dying-probe"]
+# Each needs one of the rarer defences of core/bus.
+HARD_SEEDS = [1373, 1509, 1541, 2738, 2940, 3782, 3801, 3804, 4317, 4444, 4756, 4905, 4960, 5133,
+              6062, 6135, 8064, 8545, 9489, 9689, 9900, 9913]
 
 
 def setting(seed):
@@ -130,7 +133,7 @@ def sweep(first, last, only=None):
 
 class RoughBus(unittest.TestCase):
     def test_each_command_is_exact_or_marked_and_no_device_is_blamed(self):
-        for seed in range(4 * len(KINDS)):
+        for seed in [*range(4 * len(KINDS)), *HARD_SEEDS]:
             with self.subTest(seed=seed, setting=setting(seed)):
                 self.assertEqual(judge(seed)[0], [])
 
