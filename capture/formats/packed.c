@@ -227,6 +227,17 @@ static bool next_piece(reader *in, packed *self)
     return true;
 }
 
+/* Offers the samples between the last cut and the next. */
+static void offer(packed *self, sample_taker taker)
+{
+    const size_t unit = self->shares[0].unit_size;
+    const squeezed *shape = &self->piece->shape;
+    size_t from = self->cut > 0 ? shape->cuts[self->cut - 1].at : 0;
+    size_t to = self->cut < shape->count ? shape->cuts[self->cut].at : shape->length;
+    self->scanned += unit * scanner_offer(self->scan, self->piece->samples + from,
+                                          (to - from) / unit, (self->scanned - from) / unit, taker);
+}
+
 /* Scans up to the next cut, or as far as there is room. */
 static size_t scan_some(packed *self, scs_change *changes, size_t room)
 {
@@ -249,6 +260,9 @@ size_t packed_read(reader *in, void *state)
     packed *self = state;
     size_t found = 0;
     scanner_keep(self->scan, in->kept);
+    if (self->piece) {
+        offer(self, in->taker);
+    }
     while (found < BATCH / 4 && !reader_has_failed(in)) {
         if ((!self->piece || self->scanned == self->piece->shape.length) &&
             (found || !next_piece(in, self))) {

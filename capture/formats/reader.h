@@ -17,7 +17,8 @@ typedef struct {
     byte_stream *bytes; /* NULL for a folder */
     archive *zip;       /* if the bytes are a zip archive */
     source_info info;
-    uint64_t kept;       /* the channels that matter */
+    uint64_t kept; /* the channels that matter */
+    sample_taker taker;
     uint64_t end_ps;     /* of what has been read */
     uint64_t resumes_ps; /* if not 0, nothing was recorded from end_ps until then */
     double progress;     /* from 0 to 1; negative if unknown */

@@ -126,6 +126,20 @@ size_t scanner_scan(scanner *self, const uint8_t *samples, size_t count, scs_cha
     return scanner_scan_some(self, samples, &count, changes, count);
 }
 
+size_t scanner_offer(scanner *self, const uint8_t *samples, size_t count, size_t done,
+                     sample_taker taker)
+{
+    if (!taker.take || done == 0 || self->base.fraction) {
+        return 0;
+    }
+    scs_samples offered = {samples, count, self->shape.unit_size,
+                           (self->position - done) * self->base.whole, self->base.whole};
+    size_t taken = taker.take(taker.context, &offered, done) - done;
+    self->position += taken;
+    self->levels = sample_at(self, samples, done + taken - 1);
+    return taken;
+}
+
 void scanner_repeat(scanner *self, uint64_t count)
 {
     self->position += count;

@@ -15,6 +15,15 @@ size_t scanner_scan(scanner *self, const uint8_t *samples, size_t count, scs_cha
 /* The same with room for only `room` changes, at least one. Sets *count to the samples used. */
 size_t scanner_scan_some(scanner *self, const uint8_t *samples, size_t *count, scs_change *changes,
                          size_t room);
+/* Is given samples of which the first `done` were scanned. Returns how many are done after it. */
+typedef struct {
+    size_t (*take)(void *context, const scs_samples *samples, size_t done);
+    void *context;
+} sample_taker;
+
+/* The first `done` of the samples were the last to be scanned. Returns how many more it took. */
+size_t scanner_offer(scanner *self, const uint8_t *samples, size_t count, size_t done,
+                     sample_taker taker);
 /* So many samples are the same as the last. */
 void scanner_repeat(scanner *self, uint64_t count);
 /* So many samples were lost. The next one is a change. */

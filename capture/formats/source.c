@@ -235,6 +235,11 @@ void source_keep_channels(source *self, uint64_t channels)
     self->in.kept &= channels;
 }
 
+void source_offer_samples(source *self, sample_taker taker)
+{
+    self->in.taker = taker;
+}
+
 bool source_gap(const source *self, uint64_t *from_ps, uint64_t *to_ps)
 {
     *from_ps = self->in.end_ps;

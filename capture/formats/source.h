@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 
+#include "formats/scan.h"
 #include "io/problem.h"
 #include "scsiscope/lines.h"
 
@@ -42,6 +43,8 @@ size_t source_read(source *self, const scs_change **changes);
  * costs little. The levels of the others then mean nothing, and their changes may be left out.
  */
 void source_keep_channels(source *self, uint64_t channels);
+/* A format of packed samples offers them before each read. What is taken gives no changes. */
+void source_offer_samples(source *self, sample_taker taker);
 /* Whether nothing was recorded for a time after the changes that were last read. */
 bool source_gap(const source *self, uint64_t *from_ps, uint64_t *to_ps);
 /* After the end: NULL if the file was whole, else its name and where and why reading stopped. */

@@ -73,6 +73,12 @@ static bool open_pcap(trace *self, problem *why)
     return self->pcap != NULL;
 }
 
+static size_t take_burst(void *context, const scs_samples *samples, size_t done)
+{
+    const trace *self = context;
+    return self->also_kept ? done : scs_receiver_feed_burst(self->receiver, samples, done);
+}
+
 static bool begin(trace *self, const char *path, trace_options options, problem *why)
 {
     if (options.map && !(options.source.map = self->map = trace_load_map(options.map, why))) {
@@ -84,6 +90,7 @@ static bool begin(trace *self, const char *path, trace_options options, problem 
     }
     self->receiver = trace_receiver_new(source_describe(self->source), &options, self->on_record,
                                         self->context, why);
+    source_offer_samples(self->source, (sample_taker){take_burst, self});
     return self->receiver != NULL;
 }
 

@@ -3,14 +3,13 @@
  * short, and no data line moves within the set-up or hold time of one. It ends with a transfer, and
  * leaves all as reading its changes one by one would have. Any other block is left to that.
  */
-#include "bus/internal.h"
+#include "bus/burst.h"
 
-/* Times are kept in 32 bits, from this long before the block. */
-#define REACH_BACK_PS (UINT64_C(1) << 30)
 enum { SMALLEST_BLOCK = 8 };
 
-static bool may_begin(const scs_bus *bus, const lane *self)
+bool burst_may_begin(const scs_bus *bus)
 {
+    const lane *self = bus->lanes;
     const transfer *phase = &bus->transfer;
     bool has_marks = phase->follows_p_crca && ((self->lines & P_CRCA) || phase->trailer > 0 ||
                                                phase->last_marked_req > self->ack.count);
@@ -38,81 +37,136 @@ static size_t trim(const transfer *phase, const scs_change *changes, size_t coun
     return 0;
 }
 
-static void begin_block(const scs_bus *bus, const lane *self, strobe *const strobes[2],
-                        gathering *block)
+static strobe *strobe_of(scs_bus *bus, size_t which)
+{
+    return bus->transfer.clocked_by_req == (which == 0) ? &bus->lanes[0].req : &bus->lanes[0].ack;
+}
+
+static uint32_t ticks_of(const gathering *block, uint64_t time_ps)
+{
+    uint32_t since_ps = (uint32_t)elapsed(block->base_ps, time_ps);
+    return block->tick_ps == 1 ? since_ps : since_ps / (uint32_t)block->tick_ps;
+}
+
+static uint64_t time_of(const gathering *block, uint32_t ticks)
+{
+    return block->base_ps + ticks * block->tick_ps;
+}
+
+void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
 {
     const transfer *phase = &bus->transfer;
-    uint64_t base_ps = elapsed(REACH_BACK_PS, phase->last.time_ps);
+    const lane *self = bus->lanes;
+    const strobe *clock = strobe_of(bus, 0);
     unsigned offset = phase->agreement.req_ack_offset;
     int64_t outstanding = (int64_t)(self->req.count - self->ack.count);
-    block->base_ps = base_ps;
-    block->clock = strobes[0]->line;
-    block->other = strobes[1]->line;
+    block->tick_ps = tick_ps;
+    block->base_ps = elapsed(REACH_BACK_PS, phase->last.time_ps);
+    block->time = ticks_of(block, phase->last.time_ps);
+    block->base_ps = phase->last.time_ps - block->time * tick_ps;
+    block->clock = clock->line;
+    block->other = strobe_of(bus, 1)->line;
     block->data_lines = self->data_lines;
-    block->stop_lines = SLOW_LINES | (phase->follows_p_crca ? P_CRCA : 0);
-    block->silence_ps = (uint32_t)lesser(phase->silence_ps, REACH_BACK_PS);
+    block->stop_lines = burst_stop_lines(phase);
+    block->silence = ticks_of(block, block->base_ps + lesser(phase->silence_ps, REACH_BACK_PS));
     block->both_edges = phase->mode.clocking != SCS_CLOCK_SYNC;
     block->clock_sign = phase->clocked_by_req ? 1 : -1;
     block->levels = phase->last.levels;
-    block->time_ps = (uint32_t)(phase->last.time_ps - base_ps);
-    block->data_ps = (uint32_t)elapsed(base_ps, self->raw_change_ps);
-    block->transfer_ps =
-        (uint32_t)elapsed(base_ps, strobes[0]->ring[(strobes[0]->count - 1) % STROBE_RING]);
+    block->data_time = ticks_of(block, self->raw_change_ps);
+    block->transfer_time = ticks_of(block, clock->ring[(clock->count - 1) % STROBE_RING]);
     /* Only going past the offset matters, so the count is kept from there. */
-    int64_t excess = offset == 0 || offset == 0xff ? -BLOCK : outstanding - offset;
-    block->outstanding = (int32_t)(excess < -BLOCK ? -BLOCK : excess > 0 ? 1 : excess);
+    int64_t excess = offset == 0 || offset == 0xff ? -SWEEP : outstanding - offset;
+    block->outstanding = (int32_t)(excess < -SWEEP ? -SWEEP : excess > 0 ? 1 : excess);
     block->most_outstanding = 0;
-    block->shortest_setup_ps = block->shortest_hold_ps = UINT32_MAX;
+    block->shortest_setup = block->shortest_hold = UINT32_MAX;
     block->transfer_count = 0;
     for (size_t i = 0; i < 2; i++) {
-        const strobe *line = strobes[i];
+        const strobe *line = strobe_of(bus, i);
         uint64_t stood_ps = line->stood_ps[!(self->lines & line->line)];
-        block->edges_ps[i][0] = (uint32_t)elapsed(base_ps, line->edge_ps - stood_ps);
-        block->edges_ps[i][1] = (uint32_t)elapsed(base_ps, line->edge_ps);
+        block->edges[i][0] = ticks_of(block, line->edge_ps - stood_ps);
+        block->edges[i][1] = ticks_of(block, line->edge_ps);
         block->edge_counts[i] = 2;
     }
 }
 
-static void take_edges(const scs_bus *bus, strobe *line, const gathering *block, size_t which,
-                       uint64_t shortest_ps)
+static void take_edges(scs_bus *bus, const gathering *block, size_t which, uint64_t shortest_ps)
 {
-    const uint32_t *edges = block->edges_ps[which];
+    strobe *line = strobe_of(bus, which);
+    const uint32_t *edges = block->edges[which];
     size_t count = block->edge_counts[which];
-    bool asserted = (block->levels & line->line) != 0;
+    bool asserted = (bus->lanes[0].lines & line->line) != 0;
     if (count == 2) {
         return;
     }
+    bus->probes.stretch_moved |= line->line;
     line->shortest_ps = lesser(line->shortest_ps, shortest_ps);
-    line->shortest_cycle_ps =
-        lesser(line->shortest_cycle_ps, gather_shortest(edges, count, 2, bus->use_avx2));
-    if (count > 3) {
-        line->stood_ps[asserted] = block->base_ps + edges[count - 2] -
-                                   (count > 4 ? block->base_ps + edges[count - 3] : line->edge_ps);
+    line->shortest_cycle_ps = lesser(
+        line->shortest_cycle_ps, gather_shortest(edges, count, 2, bus->use_avx2) * block->tick_ps);
+    for (size_t i = greater(2, count - 2); i < count; i++) {
+        line->stood_ps[asserted ^ (i == count - 1)] =
+            time_of(block, edges[i]) - (i > 2 ? time_of(block, edges[i - 1]) : line->edge_ps);
     }
-    line->stood_ps[!asserted] = block->base_ps + edges[count - 1] -
-                                (count > 3 ? block->base_ps + edges[count - 2] : line->edge_ps);
-    line->edge_ps = block->base_ps + edges[count - 1];
+    line->edge_ps = time_of(block, edges[count - 1]);
     line->levels += count - 2;
 
     /* Of the transfers' times only every fourth and the last three are ever looked at. */
-    size_t stride = block->both_edges ? 1 : 2;
-    size_t last = count - 1 - (!block->both_edges && !asserted);
-    size_t added = last < 2 ? 0 : (last - 2) / stride + 1;
-    const uint32_t *first = edges + (added ? last - (added - 1) * stride : 0);
-    for (size_t i = (size_t)(-line->count % 4); i < added; i += 4) {
-        line->ring[(line->count + i) % STROBE_RING] = block->base_ps + first[i * stride];
+    size_t shift = !block->both_edges;
+    size_t last = count - 1 - (shift && !asserted);
+    size_t added = last < 2 ? 0 : ((last - 2) >> shift) + 1;
+    const uint32_t *first = edges + (added ? last - ((added - 1) << shift) : 0);
+    const uint64_t base_ps = block->base_ps;
+    const uint64_t tick_ps = block->tick_ps;
+    const uint64_t before = line->count;
+    uint64_t *ring = line->ring;
+    for (size_t i = (size_t)(-before % 4); i < added; i += 4) {
+        ring[(before + i) % STROBE_RING] = base_ps + first[i << shift] * tick_ps;
     }
     for (size_t i = added - lesser(added, 3); i < added; i++) {
-        line->ring[(line->count + i) % STROBE_RING] = block->base_ps + first[i * stride];
+        ring[(before + i) % STROBE_RING] = base_ps + first[i << shift] * tick_ps;
     }
     line->count += added;
     timing_measure_periods(line);
 }
 
+bool burst_take(scs_bus *bus, const gathering *block, scs_change last)
+{
+    transfer *phase = &bus->transfer;
+    lane *self = bus->lanes;
+    uint64_t shortest_ps[2];
+    for (size_t i = 0; i < 2; i++) {
+        shortest_ps[i] =
+            block->tick_ps *
+            gather_shortest(block->edges[i] + 1, block->edge_counts[i] - 1, 1, bus->use_avx2);
+    }
+    if (lesser(shortest_ps[0], shortest_ps[1]) <
+        greater(greater(phase->suspect_ps, phase->thin_ps), phase->limits.width_ps)) {
+        return false;
+    }
+    if (phase->mode.clocking != SCS_CLOCK_PACED) {
+        uint64_t setup_ps = block->shortest_setup * block->tick_ps;
+        uint64_t hold_ps = block->shortest_hold * block->tick_ps;
+        if (setup_ps < phase->limits.setup_ps || hold_ps < phase->limits.hold_ps ||
+            block->most_outstanding > 0) {
+            return false;
+        }
+        self->shortest_setup_ps = lesser(self->shortest_setup_ps, setup_ps);
+        self->shortest_hold_ps = lesser(self->shortest_hold_ps, hold_ps);
+        if (block->data_time > ticks_of(block, self->raw_change_ps)) {
+            self->data_change_ps = self->raw_change_ps = time_of(block, block->data_time);
+        }
+    }
+    self->lines = last.levels;
+    for (size_t i = 0; i < 2; i++) {
+        take_edges(bus, block, i, shortest_ps[i]);
+    }
+    phase->atn = self->ack.edge_ps > phase->last.time_ps ? (bus->lines & ATN) != 0 : phase->atn;
+    phase->last = last;
+    return true;
+}
+
 static void take_words(scs_bus *bus, lane *self, const gathering *block, const scs_change *changes)
 {
-    const transfer *phase = &bus->transfer;
-    uint64_t kept = phase->mode.clocking == SCS_CLOCK_DT ? UINT16_MAX | P_CRCA : UINT64_MAX;
+    uint64_t kept = burst_kept_lines(&bus->transfer);
     uint64_t *restrict words = self->words + self->count;
     uint64_t *restrict times = self->times_ps + self->count;
     size_t count = block->transfer_count;
@@ -123,11 +177,6 @@ static void take_words(scs_bus *bus, lane *self, const gathering *block, const s
         times[i] = change->time_ps;
     }
     self->count += count;
-    self->shortest_setup_ps = lesser(self->shortest_setup_ps, block->shortest_setup_ps);
-    self->shortest_hold_ps = lesser(self->shortest_hold_ps, block->shortest_hold_ps);
-    if (block->data_ps > elapsed(block->base_ps, self->raw_change_ps)) {
-        self->data_change_ps = self->raw_change_ps = block->base_ps + block->data_ps;
-    }
 }
 
 /* A change out of reach follows the block, so each search ends. */
@@ -169,7 +218,7 @@ static void take_cells(scs_bus *bus, lane *self, const gathering *block, const s
 /* Whether what follows the block leaves its last edges as they seem. */
 static bool ends_cleanly(const transfer *phase, const gathering *block, const view *last)
 {
-    uint64_t other_ps = block->base_ps + block->edges_ps[1][block->edge_counts[1] - 1];
+    uint64_t other_ps = block->base_ps + block->edges[1][block->edge_counts[1] - 1];
     return !next_edge(last, last->at, block->clock, phase->suspect_ps) &&
            !next_edge(last, last->at, block->other,
                       elapsed(last->at->time_ps, other_ps + phase->suspect_ps)) &&
@@ -182,8 +231,6 @@ static size_t take_block(scs_bus *bus, const view *ahead)
 {
     transfer *phase = &bus->transfer;
     lane *self = bus->lanes;
-    strobe *const strobes[] = {clock_of(phase, self),
-                               phase->clocked_by_req ? &self->ack : &self->req};
     const burst_tables *tables = bus->use_avx2 ? &bus->tables : NULL;
     const scs_change *changes = ahead->at;
     size_t count =
@@ -196,46 +243,25 @@ static size_t take_block(scs_bus *bus, const view *ahead)
             phase->careful = SMALLEST_BLOCK / 2;
             return 0;
         }
-        begin_block(bus, self, strobes, &block);
+        burst_begin(bus, 1, &block);
         size_t taken = gather(&block, changes, count, tables);
         if (taken == count) {
             break;
         }
         count = trim(phase, changes, taken, changes[taken].time_ps);
     }
-    uint32_t shortest_ps[2];
-    for (size_t i = 0; i < 2; i++) {
-        shortest_ps[i] =
-            gather_shortest(block.edges_ps[i] + 1, block.edge_counts[i] - 1, 1, bus->use_avx2);
-    }
-    bool is_paced = phase->mode.clocking == SCS_CLOCK_PACED;
-    if (lesser(shortest_ps[0], shortest_ps[1]) <
-            greater(greater(phase->suspect_ps, phase->thin_ps), phase->limits.width_ps) ||
-        (!is_paced &&
-         (block.shortest_setup_ps < phase->limits.setup_ps ||
-          block.shortest_hold_ps < phase->limits.hold_ps || block.most_outstanding > 0)) ||
-        !ends_cleanly(phase, &block, &(view){changes + count - 1, ahead->end})) {
+    if (!ends_cleanly(phase, &block, &(view){changes + count - 1, ahead->end}) ||
+        !burst_take(bus, &block, changes[count - 1])) {
         phase->careful = (unsigned)count;
         return 0;
     }
-    if (is_paced) {
-        take_cells(bus, self, &block, changes);
-    } else {
-        take_words(bus, self, &block, changes);
-    }
-    for (size_t i = 0; i < 2; i++) {
-        take_edges(bus, strobes[i], &block, i, shortest_ps[i]);
-        bus->probes.stretch_moved |= block.edge_counts[i] > 2 ? strobes[i]->line : 0;
-    }
-    phase->atn = self->ack.edge_ps > phase->last.time_ps ? (bus->lines & ATN) != 0 : phase->atn;
-    phase->last = changes[count - 1];
-    self->lines = phase->last.levels;
+    (phase->mode.clocking == SCS_CLOCK_PACED ? take_cells : take_words)(bus, self, &block, changes);
     return count;
 }
 
 void burst_run(scs_bus *bus, view *ahead)
 {
-    for (size_t taken = 1; taken > 0 && may_begin(bus, bus->lanes); ahead->at += taken) {
+    for (size_t taken = 1; taken > 0 && burst_may_begin(bus); ahead->at += taken) {
         taken = take_block(bus, ahead);
     }
 }

@@ -12,7 +12,7 @@ bool scs_bus_lines_suffice(uint64_t lines)
 static bool has_avx2(void)
 {
 #ifdef __x86_64__
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi");
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
 #else
     return false;
 #endif
@@ -70,6 +70,27 @@ static bool only_strobes_matter(const scs_bus *bus)
     const transfer *phase = &bus->transfer;
     return phase->open && !phase->deciding && phase->phase == phase_of(bus->lines) &&
            bus->glitching == 0;
+}
+
+bool bus_is_in_burst(const scs_bus *bus)
+{
+    const transfer *phase = &bus->transfer;
+    return bus->use_bulk && only_strobes_matter(bus) && !phase->is_skimming &&
+           phase->mode.clocking != SCS_CLOCK_ASYNC && phase->lane_count == 1 &&
+           !((phase->last.levels ^ bus->lines) & SLOW_LINES);
+}
+
+void bus_catch_up(scs_bus *bus)
+{
+    scs_change last = bus->transfer.last;
+    size_t done = 0;
+    while (done < bus->waiting_count && bus->waiting[done].time_ps <= last.time_ps) {
+        done++;
+    }
+    bus->waiting_count -= done;
+    memmove(bus->waiting, bus->waiting + done, bus->waiting_count * sizeof *bus->waiting);
+    bus->lines = last.levels;
+    bus->now_ps = last.time_ps;
 }
 
 /* Returns false if the change must wait. It may then have begun a phase, which is deciding. */

@@ -27,26 +27,26 @@ static size_t gather_portably(gathering *self, const scs_change *changes, size_t
         uint64_t levels = changes[done].levels;
         uint64_t moved = levels ^ self->levels;
         uint32_t time_ps = (uint32_t)(changes[done].time_ps - self->base_ps);
-        if ((moved & self->stop_lines) || time_ps - self->time_ps >= self->silence_ps) {
+        if ((moved & self->stop_lines) || time_ps - self->time >= self->silence) {
             break;
         }
         uint64_t counted = self->both_edges ? moved : moved & levels;
         self->levels = levels;
-        self->time_ps = time_ps;
-        self->edges_ps[0][self->edge_counts[0]] = time_ps;
+        self->time = time_ps;
+        self->edges[0][self->edge_counts[0]] = time_ps;
         self->edge_counts[0] += (moved & self->clock) != 0;
-        self->edges_ps[1][self->edge_counts[1]] = time_ps;
+        self->edges[1][self->edge_counts[1]] = time_ps;
         self->edge_counts[1] += (moved & self->other) != 0;
         if (moved & self->data_lines) {
-            self->data_ps = time_ps;
-            self->shortest_hold_ps =
-                (uint32_t)lesser(self->shortest_hold_ps, time_ps - self->transfer_ps);
+            self->data_time = time_ps;
+            self->shortest_hold =
+                (uint32_t)lesser(self->shortest_hold, time_ps - self->transfer_time);
         }
         if (counted & self->clock) {
-            self->transfer_ps = time_ps;
+            self->transfer_time = time_ps;
             self->transfers_at[self->transfer_count++] = (uint8_t)done;
-            self->shortest_setup_ps =
-                (uint32_t)lesser(self->shortest_setup_ps, time_ps - self->data_ps);
+            self->shortest_setup =
+                (uint32_t)lesser(self->shortest_setup, time_ps - self->data_time);
         }
         self->outstanding +=
             self->clock_sign * (((counted & self->clock) != 0) - ((counted & self->other) != 0));
@@ -125,15 +125,15 @@ INLINE size_t gather_eights(gathering *restrict self, const scs_change *changes,
     const __m256i data_low = all(self->data_lines);
     const __m256i data_high = all(self->data_lines >> 32);
     const __m256i stops = all(self->stop_lines >> 32);
-    const __m256i longest = all(self->silence_ps - 1);
+    const __m256i longest = all(self->silence - 1);
     const __m256i either_level = all(self->both_edges ? UINT32_MAX : 0);
-    __m256i carries[] = {all(self->time_ps), all(self->levels), all(self->levels >> 32)};
-    __m256i data_ps = all(self->data_ps);
-    __m256i transfer_ps = all(self->transfer_ps);
-    __m256i setup = all(self->shortest_setup_ps);
-    __m256i hold = all(self->shortest_hold_ps);
-    uint32_t *edges[] = {self->edges_ps[0] + self->edge_counts[0],
-                         self->edges_ps[1] + self->edge_counts[1]};
+    __m256i carries[] = {all(self->time), all(self->levels), all(self->levels >> 32)};
+    __m256i data_time = all(self->data_time);
+    __m256i transfer_time = all(self->transfer_time);
+    __m256i setup = all(self->shortest_setup);
+    __m256i hold = all(self->shortest_hold);
+    uint32_t *edges[] = {self->edges[0] + self->edge_counts[0],
+                         self->edges[1] + self->edge_counts[1]};
     uint8_t *transfers = self->transfers_at;
     int32_t outstanding = self->outstanding;
     int32_t most = self->most_outstanding;
@@ -179,12 +179,12 @@ INLINE size_t gather_eights(gathering *restrict self, const scs_change *changes,
                                _mm256_setzero_si256());
         __m256i data = pick(~is_still & time, tables->latest[set_of(is_still) ^ 255]);
         __m256i transfer = pick(is_transfer & time, tables->latest[transfer_set]);
-        setup = _mm256_min_epu32(setup, _mm256_sub_epi32(time, _mm256_max_epu32(data, data_ps)) |
+        setup = _mm256_min_epu32(setup, _mm256_sub_epi32(time, _mm256_max_epu32(data, data_time)) |
                                             ~is_transfer);
         hold = _mm256_min_epu32(
-            hold, _mm256_sub_epi32(time, _mm256_max_epu32(transfer, transfer_ps)) | is_still);
-        data_ps = _mm256_max_epu32(data_ps, last_of(data));
-        transfer_ps = _mm256_max_epu32(transfer_ps, last_of(transfer));
+            hold, _mm256_sub_epi32(time, _mm256_max_epu32(transfer, transfer_time)) | is_still);
+        data_time = _mm256_max_epu32(data_time, last_of(data));
+        transfer_time = _mm256_max_epu32(transfer_time, last_of(transfer));
         unsigned answers = set_of(_mm256_cmpeq_epi32(counted & other, other));
         unsigned reqs = req_clocks ? transfer_set : answers;
         unsigned acks = req_clocks ? answers : transfer_set;
@@ -196,17 +196,17 @@ INLINE size_t gather_eights(gathering *restrict self, const scs_change *changes,
     }
     if (done > 0) {
         self->levels = changes[done - 1].levels;
-        self->time_ps = (uint32_t)(changes[done - 1].time_ps - self->base_ps);
+        self->time = (uint32_t)(changes[done - 1].time_ps - self->base_ps);
     }
-    self->data_ps = (uint32_t)_mm256_cvtsi256_si32(data_ps);
-    self->transfer_ps = (uint32_t)_mm256_cvtsi256_si32(transfer_ps);
-    self->shortest_setup_ps = least_of(setup);
-    self->shortest_hold_ps = least_of(hold);
+    self->data_time = (uint32_t)_mm256_cvtsi256_si32(data_time);
+    self->transfer_time = (uint32_t)_mm256_cvtsi256_si32(transfer_time);
+    self->shortest_setup = least_of(setup);
+    self->shortest_hold = least_of(hold);
     self->outstanding = outstanding;
     self->most_outstanding = most;
     self->transfer_count = (uint32_t)(transfers - self->transfers_at);
-    self->edge_counts[0] = (uint32_t)(edges[0] - self->edges_ps[0]);
-    self->edge_counts[1] = (uint32_t)(edges[1] - self->edges_ps[1]);
+    self->edge_counts[0] = (uint32_t)(edges[0] - self->edges[0]);
+    self->edge_counts[1] = (uint32_t)(edges[1] - self->edges[1]);
     return done;
 }
 
@@ -218,11 +218,11 @@ AVX2 static size_t gather_avx2(gathering *self, const scs_change *changes, size_
 }
 
 /* There are at least eight differences; the last eight may overlap those before. */
-AVX2 static uint32_t shortest_avx2(const uint32_t *edges_ps, size_t count, size_t step)
+AVX2 static uint32_t shortest_avx2(const uint32_t *edges, size_t count, size_t step)
 {
     __m256i least = all(UINT32_MAX);
     for (size_t i = step; i < count; i += 8) {
-        const uint32_t *at = edges_ps + lesser(i, count - 8);
+        const uint32_t *at = edges + lesser(i, count - 8);
         least = _mm256_min_epu32(
             least, _mm256_sub_epi32(_mm256_loadu_si256((const __m256i *)at),
                                     _mm256_loadu_si256((const __m256i *)(at - step))));
@@ -243,18 +243,18 @@ size_t gather(gathering *self, const scs_change *changes, size_t count, const bu
     return gather_portably(self, changes, done, count);
 }
 
-uint32_t gather_shortest(const uint32_t *edges_ps, size_t count, size_t step, bool use_avx2)
+uint32_t gather_shortest(const uint32_t *edges, size_t count, size_t step, bool use_avx2)
 {
 #ifdef __x86_64__
     if (use_avx2 && count >= step + 8) {
-        return shortest_avx2(edges_ps, count, step);
+        return shortest_avx2(edges, count, step);
     }
 #else
     (void)use_avx2;
 #endif
     uint32_t least = UINT32_MAX;
     for (size_t i = step; i < count; i++) {
-        least = (uint32_t)lesser(least, edges_ps[i] - edges_ps[i - step]);
+        least = (uint32_t)lesser(least, edges[i] - edges[i - step]);
     }
     return least;
 }

@@ -5,7 +5,7 @@
  *   connection.c  bus free, arbitration, selection and reset; power.c sees the power go and come
  *   transfer.c    begins and ends information transfer phases; infer.c finds an unagreed mode
  *   reader.c      takes a phase's changes one by one, and spikes.c tells strobes from noise
- *   async.c, sync.c, paced.c  read the words; burst.c does so in bulk while nothing is off
+ *   async.c, sync.c, paced.c  read the words; burst.c and sweep.c do so in bulk
  *   records.c     turns the words into records, with words.c, parity.c and crc_choice.c
  * The devices are judged by delays.c, timing.c, checks.c and stalls.c, and the recording by
  * probes.c and sampling.c. Since a fault of the recording may show only later, review.c holds the
@@ -229,6 +229,11 @@ static inline strobe *clock_of(const transfer *phase, lane *self)
 {
     return phase->clocked_by_req ? &self->req : &self->ack;
 }
+
+/* bus.c: whether the changes that come next could be read in bulk. */
+bool bus_is_in_burst(const scs_bus *bus);
+/* The phase has been read up to its last change by other means. */
+void bus_catch_up(scs_bus *bus);
 
 /* filter.c: the lines of the change in hand without glitches; false if it must wait. */
 bool filter_change(scs_bus *bus, const view *ahead, uint64_t *lines);

@@ -8,7 +8,7 @@
 enum {
     LANE_WORDS = 16384, /* transfers in one record */
     LANE_SLACK = 64,    /* how far the Q cable may be from the P cable */
-    STROBE_RING = 1024, /* the times kept of a strobe's transfers */
+    STROBE_RING = 2048, /* the times kept of a strobe's transfers */
     PERIOD_SPANS = 4,   /* a period is averaged over 4, 16, 64 and 256 transfers */
     PACED_LINES = 18    /* DB15-0, P_CRCA and P1 */
 };

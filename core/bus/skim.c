@@ -2,7 +2,7 @@
  * For a source that cannot afford every edge: within a clean data phase it gives only the lines at
  * each transfer. The rest of that phase is read but not judged.
  */
-#include "bus/internal.h"
+#include "bus/burst.h"
 
 enum { PROVEN_TRANSFERS = 32 };
 
@@ -44,7 +44,7 @@ void skim_transfers(scs_bus *bus, const scs_change *changes, size_t count)
         records_add(bus, first, greater(first->window.open_ps, first->last_word_ps),
                     first->window.first);
     }
-    uint64_t kept = phase->mode.clocking == SCS_CLOCK_DT ? UINT16_MAX | P_CRCA : UINT64_MAX;
+    uint64_t kept = burst_kept_lines(phase);
     phase->is_skimmed = phase->is_skimming = true;
     for (size_t i = 0; i < count; i++) {
         bus->now_ps = greater(bus->now_ps, changes[i].time_ps);

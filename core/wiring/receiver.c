@@ -215,6 +215,13 @@ scs_status scs_receiver_feed(scs_receiver *receiver, const scs_change *changes, 
     return receiver->status;
 }
 
+size_t scs_receiver_feed_burst(scs_receiver *receiver, const scs_samples *samples, size_t fed)
+{
+    return receiver->status == SCS_OK && receiver->bus != NULL
+               ? translator_feed_burst(&receiver->through, receiver->bus, samples, fed)
+               : fed;
+}
+
 void scs_receiver_forgo_data_times(scs_receiver *receiver)
 {
     receiver->bus_config.data_times_unknown = true;

@@ -43,12 +43,13 @@ void translator_init(translator *self, const scs_wiring *wiring, const data_pair
         int line = set_take(&left);
         unsigned table = wiring->channel[line] / 8U;
         for (unsigned byte = 0; byte < 256; byte++) {
-            self->tables[table][byte] |=
+            self->layout.tables[table][byte] |=
                 set_has(byte, wiring->channel[line] % 8) ? SCS_BIT(line) : 0;
         }
+        self->layout.channels[line] = SCS_BIT(wiring->channel[line]);
         self->table_count = table >= self->table_count ? table + 1 : self->table_count;
     }
-    self->active_low = wiring->lines & ~wiring->active_high;
+    self->layout.active_low = wiring->lines & ~wiring->active_high;
     find_shifts(self, wiring);
     translator_restart(self);
 }
@@ -64,14 +65,14 @@ static inline __attribute__((always_inline)) size_t translate(translator *self, 
                                                               size_t count, scs_change *out)
 {
     uint64_t previous = self->previous;
-    uint64_t active_low = self->active_low;
+    uint64_t active_low = self->layout.active_low;
     scs_change *next = out;
     for (size_t i = 0; i < count; i++) {
         uint64_t levels = changes[i].levels;
         uint64_t lines = active_low;
 #pragma GCC unroll 8
         for (unsigned table = 0; table < tables; table++) {
-            lines ^= self->tables[table][levels >> (8 * table) & 0xff];
+            lines ^= self->layout.tables[table][levels >> (8 * table) & 0xff];
         }
         *next = (scs_change){changes[i].time_ps, lines};
         next += lines != previous;
@@ -96,7 +97,7 @@ shift(translator *self, unsigned shifts, const scs_change *changes, size_t count
         places[k] = _mm_cvtsi32_si128(abs(self->shifts[k].places));
         masks[k] = _mm256_set1_epi64x((long long)self->shifts[k].lines);
     }
-    const __m256i active_low = _mm256_set1_epi64x((long long)self->active_low);
+    const __m256i active_low = _mm256_set1_epi64x((long long)self->layout.active_low);
     __m256i before = _mm256_set1_epi64x((long long)self->previous);
     scs_change *next = out;
     size_t i = 0;
@@ -179,6 +180,12 @@ void translator_feed(translator *self, scs_bus *bus, const scs_change *changes, 
         scs_bus_feed(bus, batch,
                      translate_batch(self, self->pair->out.lines != 0 ? batch : from, size, batch));
     }
+}
+
+size_t translator_feed_burst(translator *self, scs_bus *bus, const scs_samples *samples, size_t fed)
+{
+    bool is_plain = self->pair->out.lines == 0 && self->table_count <= samples->unit_size;
+    return is_plain ? sweep_samples(bus, &self->layout, samples, fed, &self->previous) : fed;
 }
 
 void translator_feed_transfers(translator *self, scs_bus *bus, const scs_change *changes,

@@ -171,6 +171,11 @@ static void analyze(void *context, const scs_record *record)
     scs_analyzer_feed(context, record);
 }
 
+static size_t take_burst(void *receiver, const scs_samples *samples, size_t done)
+{
+    return scs_receiver_feed_burst(receiver, samples, done);
+}
+
 /* Returns the seconds of bus time. */
 static double decode(const source_info *info, const uint8_t *samples, size_t count,
                      unsigned unit_size, uint64_t *bytes)
@@ -183,6 +188,7 @@ static double decode(const source_info *info, const uint8_t *samples, size_t cou
     require(analyzer && receiver && scan, "out of memory");
     for (size_t done = 0, step; done < count; done += step) {
         scs_change changes[BATCH];
+        done += scanner_offer(scan, samples, count, done, (sample_taker){take_burst, receiver});
         step = count - done;
         size_t found = scanner_scan_some(scan, samples + done * unit_size, &step, changes, BATCH);
         scs_receiver_feed(receiver, changes, found);

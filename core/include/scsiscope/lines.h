@@ -65,6 +65,15 @@ typedef struct {
     uint64_t levels;
 } scs_change;
 
+/* Evenly spaced samples of `unit_size` bytes each, channel 0 in the lowest bit. */
+typedef struct {
+    const uint8_t *bytes;
+    size_t count;
+    unsigned unit_size;
+    uint64_t start_ps; /* of the first */
+    uint64_t period_ps;
+} scs_samples;
+
 typedef enum {
     SCS_OK,
     SCS_NO_MEMORY,

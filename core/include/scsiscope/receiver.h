@@ -44,6 +44,12 @@ scs_status scs_receiver_finish(scs_receiver *receiver, uint64_t end_ps);
 void scs_receiver_forgo_data_times(scs_receiver *receiver);
 bool scs_receiver_latching_edge(const scs_receiver *receiver, scs_line *strobe, bool *both_edges);
 void scs_receiver_feed_transfers(scs_receiver *receiver, const scs_change *changes, size_t count);
+/*
+ * A short cut for a source of packed samples. The changes of the first `fed` were the last to be
+ * fed. Reads on as far as the rest are a clean synchronous burst, and returns how many samples then
+ * count as fed. The records are the same either way.
+ */
+size_t scs_receiver_feed_burst(scs_receiver *receiver, const scs_samples *samples, size_t fed);
 
 /* After a failure: what is wrong or missing, and which channels were found. */
 const char *scs_receiver_error(const scs_receiver *receiver);
