@@ -207,6 +207,7 @@ static bool next_piece(reader *in, packed *self)
     const packed_share *first = self->shares;
     for (unsigned i = 0; i < first->stride; i++) {
         ahead_start(self->shares[i].pieces);
+        ahead_release(self->shares[i].pieces);
     }
     self->piece = ahead_take(self->shares[self->turn].pieces);
     self->scanned = self->cut = 0;

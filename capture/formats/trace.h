@@ -34,7 +34,8 @@ trace_state trace_step(trace *self, problem *why);
 const char *trace_assumptions(trace *self);
 /* NULL for a pcap, and until it is decided. */
 const scs_wiring *trace_wiring(const trace *self);
-/* The changes that the last step read, good until the next; none of a pcap. */
+/* The changes that the last step read, good until the next; none of a pcap. Those within bursts
+ * may be left out unless trace_keep_channels() was called as soon as the wiring was known. */
 size_t trace_changes(const trace *self, const scs_change **changes);
 /* These channels are read although no line is on them. A later call may name fewer. */
 void trace_keep_channels(trace *self, uint64_t channels);

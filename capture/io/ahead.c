@@ -75,6 +75,16 @@ ahead *ahead_new(size_t buffer_size, unsigned slots, ahead_fill fill, void *cont
     return self;
 }
 
+void ahead_release(ahead *self)
+{
+    if (self->has_thread && self->released != self->taken) {
+        os_lock(&self->monitor);
+        self->released = self->taken;
+        os_notify(&self->monitor);
+        os_unlock(&self->monitor);
+    }
+}
+
 const void *ahead_take(ahead *self)
 {
     ahead_start(self);
@@ -82,9 +92,8 @@ const void *ahead_take(ahead *self)
         self->ended = self->ended || !self->fill(self->context, slot(self, 0));
         return self->ended ? NULL : slot(self, 0);
     }
+    ahead_release(self);
     os_lock(&self->monitor);
-    self->released = self->taken;
-    os_notify(&self->monitor);
     while (self->taken == self->filled && !self->ended) {
         os_wait(&self->monitor, OS_FOREVER);
     }

@@ -24,6 +24,8 @@ ahead *ahead_new(size_t buffer_size, unsigned slots, ahead_fill fill, void *cont
 void ahead_start(ahead *self);
 /* The next buffer, good until the next call; NULL at the end. */
 const void *ahead_take(ahead *self);
+/* Gives that buffer back early, so that it is filled again meanwhile. */
+void ahead_release(ahead *self);
 void ahead_free(ahead *self); /* accepts NULL */
 
 #endif

@@ -73,7 +73,7 @@ void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
     block->clock_sign = phase->clocked_by_req ? 1 : -1;
     block->levels = phase->last.levels;
     block->data_time = ticks_of(block, self->raw_change_ps);
-    block->transfer_time = ticks_of(block, clock->ring[(clock->count - 1) % STROBE_RING]);
+    block->transfer_time = ticks_of(block, transfer_ps(clock, 1));
     /* Only going past the offset matters, so the count is kept from there. */
     int64_t excess = offset == 0 || offset == 0xff ? -SWEEP : outstanding - offset;
     block->outstanding = (int32_t)(excess < -SWEEP ? -SWEEP : excess > 0 ? 1 : excess);
@@ -117,14 +117,20 @@ static void take_edges(scs_bus *bus, const gathering *block, size_t which, uint6
     const uint64_t base_ps = block->base_ps;
     const uint64_t tick_ps = block->tick_ps;
     const uint64_t before = line->count;
-    uint64_t *ring = line->ring;
-    for (size_t i = (size_t)(-before % 4); i < added; i += 4) {
-        ring[(before + i) % STROBE_RING] = base_ps + first[i << shift] * tick_ps;
-    }
     for (size_t i = added - lesser(added, 3); i < added; i++) {
-        ring[(before + i) % STROBE_RING] = base_ps + first[i << shift] * tick_ps;
+        line->latest_ps[(before + i) % 4] = base_ps + first[i << shift] * tick_ps;
     }
     line->count += added;
+    if (which == 1 && bus->transfer.mode.clocking == SCS_CLOCK_PACED) {
+        line->measured = line->count / 4; /* its pace is never judged */
+        return;
+    }
+    uint64_t *fourths_ps = line->fourths_ps;
+#pragma GCC unroll 4
+    for (size_t i = (size_t)(-before % 4), at = (size_t)((before + 3) / 4); i < added;
+         i += 4, at++) {
+        fourths_ps[at % FOURTHS] = base_ps + first[i << shift] * tick_ps;
+    }
     timing_measure_periods(line);
 }
 

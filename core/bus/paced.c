@@ -217,7 +217,7 @@ void paced_end(scs_bus *bus)
     unsigned lead = bus->transfer.paced.lead;
     /* The last edges have no cell that far ahead of them. */
     while (lead > 0 && clock->count >= lead && first->count > 0 &&
-           first->times_ps[first->count - 1] >= clock->ring[(clock->count - lead) % STROBE_RING]) {
+           first->times_ps[first->count - 1] >= transfer_ps(clock, lead)) {
         first->count--;
     }
 }

@@ -8,7 +8,7 @@
 enum {
     LANE_WORDS = 16384, /* transfers in one record */
     LANE_SLACK = 64,    /* how far the Q cable may be from the P cable */
-    STROBE_RING = 2048, /* the times kept of a strobe's transfers */
+    FOURTHS = 512,      /* the times kept of every fourth of a strobe's transfers */
     PERIOD_SPANS = 4,   /* a period is averaged over 4, 16, 64 and 256 transfers */
     PACED_LINES = 18    /* DB15-0, P_CRCA and P1 */
 };
@@ -66,9 +66,10 @@ typedef struct {
     uint32_t close_keeps; /* and the other way round */
 
     /* Synchronous */
-    uint64_t count;    /* edges that stand for a transfer */
-    uint64_t measured; /* how many of them the spans cover */
-    uint64_t *ring;
+    uint64_t count;        /* edges that stand for a transfer */
+    uint64_t measured;     /* the last fourth of them that the spans cover */
+    uint64_t latest_ps[4]; /* their times, by their numbers */
+    uint64_t *fourths_ps;
     uint64_t spans_ps[PERIOD_SPANS]; /* the shortest of each */
     uint64_t shortest_cycle_ps;      /* of two levels together */
     uint32_t skips;                  /* thin pulses that came a period late */
@@ -80,6 +81,12 @@ typedef struct {
     breach hasty; /* edges that did not wait for the other side, and by how much */
     uint64_t hasty_ps;
 } strobe;
+
+/* Of one of the strobe's last three transfers: `back` is 1 for the very last. */
+static inline uint64_t transfer_ps(const strobe *line, uint64_t back)
+{
+    return line->latest_ps[(line->count - back) % 4];
+}
 
 /* The time in which an asynchronous word is valid: from its strobe to the answer. */
 typedef struct {
@@ -139,7 +146,7 @@ typedef struct {
     /* Not cleared between phases: */
     uint64_t words[LANE_WORDS + LANE_SLACK];
     uint64_t times_ps[LANE_WORDS + LANE_SLACK];
-    uint64_t rings[2][STROBE_RING];
+    uint64_t fourths_ps[2][FOURTHS];
 } lane;
 
 /* The lines that are read the same time after an edge of the free-running strobe. */

@@ -90,8 +90,7 @@ static uint64_t slot_ps(const scs_bus *bus)
 
 static bool has_own_period(const scs_bus *bus, const strobe *line, const scs_change *edge)
 {
-    return line->count == 0 ||
-           edge->time_ps - line->ring[(line->count - 1) % STROBE_RING] >= slot_ps(bus);
+    return line->count == 0 || edge->time_ps - transfer_ps(line, 1) >= slot_ps(bus);
 }
 
 /* Whether sampling could have made a legal pulse this narrow, or it is at least half of one. */

@@ -24,6 +24,12 @@ enum {
     OVERREAD = 16
 };
 
+/* Probes are mostly in rows, so a few shifts take a sample's channels to a word's lines. */
+typedef struct {
+    uint64_t left, right;
+    uint64_t lines;
+} row;
+
 typedef struct {
     scs_bus *bus;
     const sample_layout *layout;
@@ -31,11 +37,17 @@ typedef struct {
     uint32_t clock, other, data, stops; /* channels */
     size_t margin;                      /* what must be seen beyond the last transfer */
 
+    row rows[SCS_LINE_COUNT];
+    size_t row_count;
+    uint64_t word_lines;
+
     /* Of the block in hand: */
     const uint8_t *from;                       /* the sample of the last change read, */
     uint32_t from_tick;                        /* and its time */
     uint8_t moves[(LEAD_IN + SWEEP + 64) / 8]; /* of the data; `from` has bit LEAD_IN - 1 */
     gathering block;
+    uint32_t picked[SWEEP + BLOCK_SLACK]; /* the sample of each transfer, */
+    uint32_t ticks[SWEEP + BLOCK_SLACK];  /* and its time */
 } sweep;
 
 static uint32_t channels_of(const sample_layout *layout, uint64_t lines)
@@ -47,6 +59,21 @@ static uint32_t channels_of(const sample_layout *layout, uint64_t lines)
     return (uint32_t)channels;
 }
 
+static void find_rows(sweep *self)
+{
+    self->row_count = 0;
+    for (uint64_t left = self->word_lines; left != 0; left &= left - 1) {
+        uint64_t line = (uint64_t)__builtin_ctzll(left);
+        uint64_t channel = (uint64_t)__builtin_ctzll(self->layout->channels[line]);
+        row own = {elapsed(channel, line), elapsed(line, channel)};
+        const row *last = self->rows + self->row_count;
+        if (self->row_count == 0 || last[-1].left != own.left || last[-1].right != own.right) {
+            self->rows[self->row_count++] = own;
+        }
+        self->rows[self->row_count - 1].lines |= SCS_BIT(line);
+    }
+}
+
 INLINE uint32_t load_sample(const uint8_t *at)
 {
     uint32_t sample = 0;
@@ -54,20 +81,18 @@ INLINE uint32_t load_sample(const uint8_t *at)
     return sample;
 }
 
-INLINE uint64_t lines_of(const uint64_t (*tables)[256], uint64_t active_low, uint32_t sample)
-{
-    return active_low ^ tables[0][sample & 255] ^ tables[1][sample >> 8 & 255] ^
-           tables[2][sample >> 16 & 255] ^ tables[3][sample >> 24];
-}
-
 static const uint8_t *sample_at(const sweep *self, uint32_t tick)
 {
     return self->from + (size_t)(tick - self->from_tick) * self->samples->unit_size;
 }
 
-AVX2 static uint64_t lines_at(const sweep *self, const uint8_t *sample)
+static uint64_t lines_at(const sweep *self, const uint8_t *sample)
 {
-    return lines_of(self->layout->tables, self->layout->active_low, load_sample(sample));
+    uint64_t lines = self->layout->active_low;
+    for (size_t i = 0; i < self->samples->unit_size; i++) {
+        lines ^= self->layout->tables[i][sample[i]];
+    }
+    return lines;
 }
 
 /* The 57 bits from this one on. */
@@ -234,23 +259,49 @@ AVX2 static bool overruns(const sweep *self)
     return (late & (reqs.stride == 2 ? 0x55 : 0xff)) != 0;
 }
 
-/* Puts the words after those of the lane, and measures set-up and hold. */
+INLINE __m256i load_four(const uint32_t *at)
+{
+    return _mm256_cvtepu32_epi64(_mm_loadu_si128((const void *)at));
+}
+
+/* Puts the picked samples after the lane's words, eight at a time, with their times. */
+AVX2 static void put_words(const sweep *self, const uint32_t *ticks, size_t count)
+{
+    lane *first = self->bus->lanes;
+    __m256i *words = (void *)(first->words + first->count);
+    __m256i *times = (void *)(first->times_ps + first->count);
+    const __m256i active_low =
+        _mm256_set1_epi64x((long long)(self->layout->active_low & self->word_lines));
+    const __m256i base_ps = _mm256_set1_epi64x((long long)self->block.base_ps);
+    const __m256i tick_ps = _mm256_set1_epi64x((long long)self->block.tick_ps);
+    const row *end = self->rows + self->row_count;
+    for (size_t i = 0; i < count; i += 8, words += 2, times += 2) {
+        __m256i lines[] = {active_low, active_low};
+        const __m256i samples[] = {load_four(self->picked + i), load_four(self->picked + i + 4)};
+        for (const row *each = self->rows; each < end; each++) {
+            __m256i left = _mm256_set1_epi64x((long long)each->left);
+            __m256i right = _mm256_set1_epi64x((long long)each->right);
+            __m256i mask = _mm256_set1_epi64x((long long)each->lines);
+            lines[0] ^= _mm256_srlv_epi64(_mm256_sllv_epi64(samples[0], left), right) & mask;
+            lines[1] ^= _mm256_srlv_epi64(_mm256_sllv_epi64(samples[1], left), right) & mask;
+        }
+#pragma GCC unroll 2
+        for (size_t k = 0; k < 2; k++) {
+            _mm256_storeu_si256(words + k, lines[k]);
+            _mm256_storeu_si256(times + k,
+                                base_ps + _mm256_mul_epu32(load_four(ticks + i + 4 * k), tick_ps));
+        }
+    }
+}
+
+/* Also measures set-up and hold. */
 AVX2 static void pick_words(sweep *self, transfer_edges clock)
 {
     gathering *block = &self->block;
-    lane *first = self->bus->lanes;
-    const uint64_t(*tables)[256] = self->layout->tables;
-    const uint64_t active_low = self->layout->active_low;
-    const uint64_t kept = burst_kept_lines(&self->bus->transfer);
-    const uint64_t tick_ps = block->tick_ps;
-    const uint64_t from_ps = block->base_ps + self->from_tick * tick_ps;
     const uint32_t from_tick = self->from_tick;
     const uint8_t *from = self->from;
     const size_t unit = self->samples->unit_size;
     const uint32_t *edge = block->edges[0] + clock.first;
-    uint64_t *restrict words = first->words + first->count;
-    uint64_t *restrict times = first->times_ps + first->count;
-
     uint32_t still = from_tick - block->data_time;
     uint32_t lead_in = still < LEAD_IN ? UINT32_C(1) << (LEAD_IN - 1 - still) : 0;
     memcpy(self->moves, &lead_in, sizeof lead_in);
@@ -259,10 +310,11 @@ AVX2 static void pick_words(sweep *self, transfer_edges clock)
 #pragma GCC unroll 2
     for (size_t i = 0; i < clock.count; i++, edge += clock.stride) {
         place = *edge - from_tick;
-        words[i] = lines_of(tables, active_low, load_sample(from + place * unit)) & kept;
-        times[i] = from_ps + place * tick_ps;
+        self->ticks[i] = *edge;
+        self->picked[i] = load_sample(from + place * unit);
         near |= moves_from(self->moves, place - 1);
     }
+    put_words(self, self->ticks, clock.count);
     uint64_t before = near & (SCS_BIT(LEAD_IN + 1) - 1);
     uint64_t first_hold = from_tick - block->transfer_time + 1 +
                           _tzcnt_u64(moves_from(self->moves, LEAD_IN) | SCS_BIT(NEAR));
@@ -278,29 +330,22 @@ AVX2 static void pick_words(sweep *self, transfer_edges clock)
 /* The same for paced transfers, whose lines are each read in the middle of their cell. */
 AVX2 static void pick_cells(sweep *self, transfer_edges clock)
 {
-    const gathering *block = &self->block;
     const paced_state *state = &self->bus->transfer.paced;
-    lane *first = self->bus->lanes;
-    const uint64_t(*tables)[256] = self->layout->tables;
-    const uint64_t active_low = self->layout->active_low;
-    const uint64_t base_ps = block->base_ps;
-    const uint64_t tick_ps = block->tick_ps;
     const uint32_t from_tick = self->from_tick;
     const size_t unit = self->samples->unit_size;
-    const uint32_t *edges = block->edges[0] + clock.first;
-    uint64_t *restrict words = first->words + first->count;
-    uint64_t *restrict times = first->times_ps + first->count;
+    const uint32_t *edges = self->block.edges[0] + clock.first;
     for (unsigned g = 0; g < state->group_count; g++) {
-        const uint8_t *from = self->from + state->groups[g].delay_ps / tick_ps * unit;
-        const uint64_t lines = state->groups[g].lines;
-        const uint64_t earlier = g > 0 ? UINT64_MAX : 0;
-#pragma GCC unroll 2
+        const skew_group *group = &state->groups[g];
+        const uint8_t *from = self->from + group->delay_ps / self->block.tick_ps * unit;
+        const uint32_t channels = g > 0 ? channels_of(self->layout, group->lines) : 0;
+        uint32_t *picked = self->picked;
+#pragma GCC unroll 4
         for (size_t i = 0; i < clock.count; i++) {
             uint32_t sample = load_sample(from + (edges[i] - from_tick) * unit);
-            words[i] = (words[i] & earlier) | (lines_of(tables, active_low, sample) & lines);
-            times[i] = base_ps + edges[i] * tick_ps;
+            picked[i] = g > 0 ? (picked[i] & ~channels) | (sample & channels) : sample;
         }
     }
+    put_words(self, edges, clock.count);
 }
 
 /* Drops the cells in which the sender idles. `asserts`: the edge of the first one does. */
@@ -339,10 +384,8 @@ AVX2 static bool take_block(sweep *self)
     size_t place = (size_t)((phase->last.time_ps - samples->start_ps) / tick_ps);
     size_t count = lesser(elapsed(place + OVERREAD, samples->count), SWEEP) / 32 * 32;
     self->from = samples->bytes + place * samples->unit_size;
-    if (count < SMALLEST_SWEEP || lines_at(self, self->from) != phase->last.levels) {
-        return false;
-    }
-    if (first->count >= LANE_WORDS) {
+    if (count < SMALLEST_SWEEP || first->count >= LANE_WORDS ||
+        lines_at(self, self->from) != phase->last.levels) {
         return false;
     }
     burst_begin(bus, tick_ps, block);
@@ -383,7 +426,7 @@ static bool suits(const scs_bus *bus, const scs_samples *samples)
     uint64_t tick_ps = samples->period_ps;
     /* Only what is near a transfer is measured, so the figures must be that low already. */
     return bus->use_avx2 && bus_is_in_burst(bus) && bus_has(bus, REQ | ACK) &&
-           samples->unit_size <= 4 && tick_ps != 0 &&
+           samples->unit_size <= 4 && tick_ps <= phase->mode.period_ps &&
            phase->mode.period_ps <= SLOWEST_PERIOD * tick_ps &&
            phase->last.time_ps >= samples->start_ps &&
            (phase->mode.clocking == SCS_CLOCK_PACED ||
@@ -406,6 +449,9 @@ size_t sweep_samples(scs_bus *bus, const sample_layout *layout, const scs_sample
     self.other = channels_of(layout, phase->clocked_by_req ? ACK : REQ);
     self.data = channels_of(layout, bus->lanes[0].data_lines);
     self.stops = channels_of(layout, burst_stop_lines(phase));
+    self.word_lines = burst_kept_lines(phase) & bus->config.lines &
+                      (phase->mode.clocking == SCS_CLOCK_PACED ? lines_of_width(2) : DATA_BUS);
+    find_rows(&self);
     self.margin = (size_t)greater(phase->reach_ps / samples->period_ps, NEAR) + 2;
     uint64_t from_ps = phase->last.time_ps;
     while (burst_may_begin(bus) && take_block(&self)) {

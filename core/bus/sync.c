@@ -29,7 +29,7 @@ static bool leaves_hole(const transfer *phase, const strobe *line, uint64_t time
         phase->mode.clocking != SCS_CLOCK_SYNC) {
         return false;
     }
-    uint64_t pulse_ps = line->ring[(line->count - 1) % STROBE_RING];
+    uint64_t pulse_ps = transfer_ps(line, 1);
     if (!asserted) {
         return time_ps - pulse_ps > period_ps * 9 / 8 && 2 * line->shortest_ps < period_ps;
     }
@@ -58,19 +58,18 @@ bool sync_edge(scs_bus *bus, strobe *line, uint64_t time_ps, bool asserted)
         line->thin_levels += stood_ps < phase->thin_ps;
 
         if (stood_ps < phase->thin_ps && line->count >= 3) {
-            uint64_t times[3];
-            for (size_t i = 0; i < 3; i++) {
-                times[i] = line->ring[(line->count - 1 - i) % STROBE_RING];
-            }
-            line->skips +=
-                times[0] - times[1] + sample_ps(bus) >= times[1] - times[2] + phase->mode.period_ps;
+            line->skips += transfer_ps(line, 1) - transfer_ps(line, 2) + sample_ps(bus) >=
+                           transfer_ps(line, 2) - transfer_ps(line, 3) + phase->mode.period_ps;
         }
     }
     line->edge_ps = time_ps;
     if (!asserted && phase->mode.clocking == SCS_CLOCK_SYNC) {
         return false;
     }
-    line->ring[line->count++ % STROBE_RING] = time_ps;
+    if (line->count % 4 == 0) {
+        line->fourths_ps[line->count / 4 % FOURTHS] = time_ps;
+    }
+    line->latest_ps[line->count++ % 4] = time_ps;
     timing_measure_periods(line);
     return true;
 }
@@ -193,8 +192,8 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
     if ((phase->last.levels ^ ahead->at->levels) & self->data_lines) {
         self->raw_change_ps = time_ps;
         if (clock->count > 0) {
-            self->shortest_hold_ps = lesser(
-                self->shortest_hold_ps, time_ps - clock->ring[(clock->count - 1) % STROBE_RING]);
+            self->shortest_hold_ps =
+                lesser(self->shortest_hold_ps, time_ps - transfer_ps(clock, 1));
         }
     }
     if (moved & self->data_lines) {

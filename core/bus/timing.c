@@ -61,23 +61,27 @@ static uint64_t span_length(size_t span)
 /* Runs of 4 transfers follow each other; longer ones begin at every 16th. */
 void timing_measure_periods(strobe *line)
 {
-    const uint64_t *ring = line->ring;
-    uint64_t count = line->count;
+    const uint64_t *times_ps = line->fourths_ps;
+    uint64_t count = (line->count + 3) / 4;
     uint64_t from = line->measured;
-    if (from + 4 >= count) {
+    if (from + 1 >= count) {
         return;
     }
+#pragma GCC unroll 4
     for (size_t span = 0; span < PERIOD_SPANS; span++) {
-        uint64_t length = span_length(span);
-        uint64_t step = span == 0 ? 4 : 16;
+        uint64_t length = span_length(span) / 4;
+        uint64_t step = span == 0 ? 1 : 4;
         uint64_t shortest_ps = line->spans_ps[span];
+#pragma GCC unroll 4
         for (uint64_t at = greater((from | (step - 1)) + 1, length); at < count; at += step) {
-            shortest_ps =
-                lesser(shortest_ps, ring[at % STROBE_RING] - ring[(at - length) % STROBE_RING]);
+            uint64_t span_ps = times_ps[at % FOURTHS] - times_ps[(at - length) % FOURTHS];
+            /* A new least is rare, and a branch does not wait for the last comparison. */
+            if (__builtin_expect_with_probability(span_ps < shortest_ps, 0, 0.999)) {
+                line->spans_ps[span] = shortest_ps = span_ps;
+            }
         }
-        line->spans_ps[span] = shortest_ps;
     }
-    line->measured = (count - 1) / 4 * 4;
+    line->measured = count - 1;
 }
 
 typedef struct {

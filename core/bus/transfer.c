@@ -74,10 +74,10 @@ static void set_thresholds(scs_bus *bus)
                         (mode->clocking == SCS_CLOCK_SYNC ? 3 * period_ps : 0);
 }
 
-static void prepare_strobe(const scs_bus *bus, strobe *self, uint64_t line, uint64_t *ring)
+static void prepare_strobe(const scs_bus *bus, strobe *self, uint64_t line, uint64_t *fourths_ps)
 {
     self->line = line & bus->config.lines;
-    self->ring = ring;
+    self->fourths_ps = fourths_ps;
     self->shortest_ps = UINT64_MAX;
     self->shortest_cycle_ps = UINT64_MAX;
     memset(self->spans_ps, 0xff, sizeof self->spans_ps);
@@ -86,8 +86,8 @@ static void prepare_strobe(const scs_bus *bus, strobe *self, uint64_t line, uint
 static void prepare_lane(scs_bus *bus, lane *self, uint64_t req, uint64_t ack, uint64_t data_lines)
 {
     memset(self, 0, offsetof(lane, words));
-    prepare_strobe(bus, &self->req, req, self->rings[0]);
-    prepare_strobe(bus, &self->ack, ack, self->rings[1]);
+    prepare_strobe(bus, &self->req, req, self->fourths_ps[0]);
+    prepare_strobe(bus, &self->ack, ack, self->fourths_ps[1]);
     self->data_lines = data_lines;
     self->lines = self->prior_data = bus->transfer.last.levels;
     self->data_change_ps = self->raw_change_ps = bus->data_change_ps;

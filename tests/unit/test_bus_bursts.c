@@ -1,9 +1,11 @@
 /* Emulated bursts: every path through the bus layer reads them alike, and skew is taken out. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/crc.h"
 #include "bus/internal.h"
+#include "bus/sweep.h"
 #include "emulator/emulator.h"
 #include "support/harness.h"
 
@@ -95,6 +97,66 @@ static outcome decode(bus_path path, size_t step)
     return result;
 }
 
+/* Packs the lines into as few bytes as hold them, in rising or falling order, some active low. */
+static unsigned lay_out(sample_layout *layout, bool is_reversed)
+{
+    int count = __builtin_popcountll(trace.config.lines);
+    int number = 0;
+    *layout = (sample_layout){.active_low = trace.config.lines & UINT64_C(0x5555555555555555)};
+    for (uint64_t left = trace.config.lines; left != 0; left &= left - 1, number++) {
+        int channel = is_reversed ? count - 1 - number : number;
+        layout->channels[__builtin_ctzll(left)] = SCS_BIT(channel);
+        for (unsigned byte = 0; byte < 256; byte++) {
+            layout->tables[channel / 8][byte] |= byte >> channel % 8 & 1 ? left & -left : 0;
+        }
+    }
+    return (unsigned)(count + 7) / 8;
+}
+
+/* As a reader of packed samples does it. *swept is the share of the changes that were not fed. */
+static outcome decode_samples(bool is_reversed, size_t step, double *swept)
+{
+    static sample_layout layout;
+    uint64_t period_ps = trace.config.sample_period_ps;
+    unsigned unit = lay_out(&layout, is_reversed);
+    size_t count = (size_t)(trace.changes[trace.count - 1].time_ps / period_ps) + 1;
+    uint8_t *bytes = malloc(count * unit);
+    REQUIRE(bytes);
+    for (size_t i = trace.count, end = count; i-- > 0;) {
+        uint64_t sample = 0;
+        for (uint64_t high = trace.changes[i].levels ^ layout.active_low; high; high &= high - 1) {
+            sample |= layout.channels[__builtin_ctzll(high)];
+        }
+        while (end > trace.changes[i].time_ps / period_ps) {
+            end--;
+            for (unsigned k = 0; k < unit; k++) {
+                bytes[end * unit + k] = (uint8_t)(sample >> 8 * k);
+            }
+        }
+    }
+    outcome result = {0};
+    scs_bus *bus = scs_bus_new(&trace.config, digest_record, &result);
+    REQUIRE(bus);
+    size_t skipped = 0;
+    for (size_t done = 0; done < trace.count;) {
+        size_t size = lesser(step, trace.count - done);
+        scs_bus_feed(bus, trace.changes + done, size);
+        done += size;
+        uint64_t lines = 0;
+        size_t fed =
+            sweep_samples(bus, &layout, &(scs_samples){bytes, count, unit, 0, period_ps},
+                          (size_t)(trace.changes[done - 1].time_ps / period_ps) + 1, &lines);
+        for (; done < trace.count && trace.changes[done].time_ps < fed * period_ps; done++) {
+            skipped++;
+        }
+    }
+    scs_bus_finish(bus, 0);
+    *swept = bus->use_avx2 ? (double)skipped / (double)trace.count : 1;
+    scs_bus_free(bus);
+    free(bytes);
+    return result;
+}
+
 static void all_paths_agree(void)
 {
     static const char *const modes[] = {"fast-10",  "fast-20",    "fast-40",
@@ -113,6 +175,10 @@ static void all_paths_agree(void)
         EXPECT_INT(decode(BUS_PATH_PORTABLE, 512).records_crc, edges.records_crc);
         EXPECT_INT(decode(BUS_PATH_AVX2, MOST_CHANGES).records_crc, edges.records_crc);
         EXPECT_INT(decode(BUS_PATH_AVX2, 77).records_crc, edges.records_crc);
+        double swept = 0;
+        EXPECT_INT(decode_samples(true, 700, &swept).records_crc, edges.records_crc);
+        EXPECT_INT(decode_samples(false, 9, &swept).records_crc, edges.records_crc);
+        CU_ASSERT(swept > 0.1 || *cables[i % COUNT_OF(cables)] != 0);
     }
 }
 
