@@ -59,6 +59,6 @@ void diff_fields(trace_diff *self, const difference *pair, field_change_fn on_ch
 
 /* `all`: each difference in full, not only the first that matters. */
 void diff_write_text(trace_diff *self, const char *const names[2], bool all, FILE *out);
-void diff_write_json(trace_diff *self, FILE *out);
+void diff_write_json(trace_diff *self, FILE *file);
 
 #endif

@@ -114,7 +114,7 @@ static void see_transfer(const trace_habits *self, habit_range *ranges, const sc
 static void see_phase(trace_habits *self, habit_range *ranges, const scs_event *event)
 {
     const scs_record *record = event->phase->record;
-    bool is_whole = ranges && !(record->flags & SCS_RECORD_CUT);
+    bool is_whole = event->target != SCS_UNKNOWN && !(record->flags & SCS_RECORD_CUT);
     if (record->phase == SCS_PHASE_RESET) {
         self->reset_end_ps = event->end_ps;
         self->unselected = UINT32_MAX;
@@ -132,8 +132,8 @@ void habits_event(trace_habits *self, const scs_event *event)
     habit_range *ranges = event->target != SCS_UNKNOWN ? self->targets[event->target] : NULL;
     if (event->type == SCS_EVENT_PHASE) {
         see_phase(self, ranges, event);
-    } else if (event->type == SCS_EVENT_COMMAND && ranges && !event->command->data_suspect &&
-               event->command->ending == SCS_END_STATUS) {
+    } else if (event->type == SCS_EVENT_COMMAND && event->target != SCS_UNKNOWN &&
+               !event->command->data_suspect && event->command->ending == SCS_END_STATUS) {
         see(ranges, DISCONNECTS, event->command->disconnections > 0);
         see(ranges, TAGS, event->command->tag != SCS_UNKNOWN);
         see(ranges, COMMAND_TIME, elapsed(event->time_ps, event->end_ps));

@@ -158,7 +158,7 @@ static inline size_t stats_target_index(int id)
 }
 
 void stats_write_text(const trace_stats *self, FILE *out);
-void stats_write_json(const trace_stats *self, FILE *out);
+void stats_write_json(const trace_stats *self, FILE *file);
 void stats_write_html(const trace_stats *self, const char *title, FILE *out);
 
 #endif

@@ -43,7 +43,7 @@ static const scs_value_name attribute_actions[] = {
 static const scs_value_name attribute_formats[] = {
     {0, "binary"}, {1, "ASCII"}, {2, "text"}, {0, NULL}};
 
-#define ACTION_OF(list) FIELD(CODE, "service_action", "Service action", 1, 0, 5, .names = list)
+#define ACTION_OF(list) FIELD(CODE, "service_action", "Service action", 1, 0, 5, .names = (list))
 #define SCOPE_AND_TYPE(byte)                                                                       \
     BITS("scope", "Scope", byte, 7, 4),                                                            \
         BITS("reservation_type", "Reservation type", byte, 3, 0, .names = types)

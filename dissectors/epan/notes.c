@@ -195,7 +195,7 @@ static bool keep_piece(piece_list *list, const scs_data *data, bool is_payload)
     bool fits = end <= MAX_REASSEMBLED &&
                 pass.kept + data->length <= (uint64_t)pass.settings.reassembly_mb << 20;
     list->incomplete |= !data->bytes || !(fits || is_payload);
-    if (list->incomplete) {
+    if (list->incomplete || !data->bytes) {
         return false;
     }
     piece *added = store_new(sizeof(piece) + data->length);

@@ -173,9 +173,9 @@ def at_ten_times(dense: pathlib.Path, tenfold: pathlib.Path, sparse: pathlib.Pat
         "`stats`, 200,000 commands": ["scsiscope", "stats", many],
         "`diff`, 200,000 commands": ["scsiscope", "diff", many, many]}
     for name, command in commands.items():
-        peak = peak_megabytes(*words(command))
+        peak = peak_megabytes(*command)
         row(f"peak memory / 64 MB, {name}", peak / 64, f"{peak:.0f} MB")
-    bare, ours = (peak_megabytes("tshark", "-r", many, *flags) for flags in (["-c", "1"], []))
+    bare, ours = peak_megabytes("tshark", "-r", many, "-c", 1), peak_megabytes("tshark", "-r", many)
     row("tshark's growth / the pcap's size, 200,000 commands",
         (ours - bare) * 1e6 / many.stat().st_size, f"from {bare:.0f} to {ours:.0f} MB")
 
