@@ -165,6 +165,11 @@ class Csv(reading.Case):
             self.assertEqual(result.names[7:9], ["top/db_IBUF[7]", "top/BSY_IBUF"])
             self.assertIn("(state[2:0]) is left out", result.notes)
 
+    def test_vivado_with_its_counters_last(self):
+        rows = [line.split(",") for line in files.vivado(SAMPLES).splitlines()]
+        text = "".join(",".join(row[3:] + row[2::-1]) + "\n" for row in rows)
+        self.assert_reads(text, names=None, rate=files.RATE)
+
     def test_there_is_a_gap_between_vivados_windows(self):
         path = self.save(files.vivado([0xffff] * 30, window=10))
         phases = support.of_type("phase", support.events(path))

@@ -89,7 +89,7 @@ static bool take_vivado_column(csv_layout *layout, size_t index, span name, span
     radix.start += span_starts(radix, "Radix - ") ? strlen("Radix - ") : 0;
     if (span_is(name, "Sample in Window")) {
         column->role = COLUMN_WINDOW;
-        layout->column_count = index + 1;
+        layout->column_count = index < layout->column_count ? layout->column_count : index + 1;
     }
     return column->role == COLUMN_IGNORED && !span_is(name, "TRIGGER") &&
            csv_take_radix(span_length(radix) ? radix : span_of("HEX"), column) &&
