@@ -115,7 +115,8 @@ static void end_tenure(scs_bus *bus, uint64_t time_ps, uint64_t lines)
     probe_watch *probes = &bus->probes;
     unsigned codes = probes->tenure_codes;
     if (codes != 0 && probes->began_free) {
-        uint64_t still = ~probes->tenure_moved;
+        /* SEL's last edge may be that of its probe coming off, in the selection that was lost. */
+        uint64_t still = ~probes->tenure_moved | (bus->target == SCS_UNKNOWN ? SEL & ~lines : 0);
         if ((still & ~lines & SEL) && probes->watches[SCS_SEL].strikes == 0) {
             probes->watches[SCS_SEL].from_ps = probes->tenure_ps;
         }
