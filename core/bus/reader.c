@@ -37,6 +37,7 @@ void reader_run(scs_bus *bus, view *ahead)
             break;
         }
         phase->careful -= phase->careful > 0;
+        bus->now_ps = ahead->at->time_ps;
         reader_step(bus, ahead);
     }
     if (ahead->at != first) {

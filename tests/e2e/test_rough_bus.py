@@ -93,7 +93,7 @@ def judge(seed):
         essence, = emulation.comparable([command], mode)
         if exact := essence in unmatched:
             unmatched.remove(essence)
-        counts.update(exact=exact, marked=command["data_suspect"])
+        counts.update(decoded=1, exact=exact, marked=command["data_suspect"])
         if not exact and not command["data_suspect"]:
             problems.append(f"wrong and unmarked: command {command['number']}")
     true = {rule for rule, cause in TRUE_OF.items() if cause in text}
@@ -126,8 +126,8 @@ def sweep(first, last, only=None):
         print(f"{kind}: {way}: {len(seeds)}:", *seeds[:5])
     for kind, total in sorted(totals.items()):
         print(f"{kind:13} {total['failed']:4} of {total['seeds']:5} seeds failed; "
-              f"of {total['sent']:6} commands {total['exact'] / total['sent']:6.1%} exact, "
-              f"{total['marked'] / total['sent']:6.1%} marked")
+              f"of {total['sent']:6} commands {total['exact'] / total['sent']:6.1%} exact; "
+              f"of those decoded {total['marked'] / total['decoded']:6.1%} marked")
     return bool(ways)
 
 
