@@ -78,16 +78,18 @@ def decode(trace: pathlib.Path) -> Command:
 
 def against_inflating(name: str, trace: pathlib.Path) -> None:
     libraries = "libdeflate", "isal"
-    ours, *theirs = race(21, decode(trace),
-                         *([KERNELS, "inflate", library, trace] for library in libraries))
+    one_core = ["taskset", "-c", min(os.sched_getaffinity(0)), *decode(trace)]
+    ours, alone, *theirs = race(21, decode(trace), one_core,
+                                *([KERNELS, "inflate", library, trace] for library in libraries))
     best, library = min(zip(theirs, libraries))
     row(f"`decode` / only inflating, {name}, in CPU time", ours.cpu / best.cpu,
         f"{ms(ours.cpu)} / {ms(best.cpu)} ({library}); on the clock {ms(ours.wall)}")
+    row("the same, held to one core", alone.cpu / best.cpu, f"{ms(alone.cpu)} / {ms(best.cpu)}")
 
 
 def against_sigrok(dense: pathlib.Path) -> None:
     stock, ours, bulk, public = race(
-        2, ["sigrok-cli", "-i", dense, "-P", PARALLEL], decode(dense),
+        4, ["sigrok-cli", "-i", dense, "-P", PARALLEL], decode(dense),
         *(["sigrok-cli", "-i", dense, "-P", STACK.format(each)] for each in ("", ":reading=wait")))
     ours = min(ours, *race(9, decode(dense)))
     row("sigrok's `parallel` / `decode`, dense", stock.wall / ours.wall,
@@ -131,10 +133,13 @@ def against_memcpy() -> None:
                 f"{min(by_size):.1f} / {memcpy:.1f} GB/s, the worst of 1 to 4 bytes a sample")
 
 
-def against_the_bus(name: str, trace: pathlib.Path) -> None:
-    speed, load = map(float, output_of(KERNELS, "memory", trace, "4").split())
-    row(f"bus time / one core's time, from memory, {name}", speed,
-        f"the bus moves {load:.0f} MB/s")
+def against_the_bus(traces: dict[str, pathlib.Path]) -> None:
+    rounds = [[tuple(map(float, output_of(KERNELS, "memory", trace, "4").split()))
+               for trace in traces.values()] for _ in range(9)]
+    for name, results in zip(traces, zip(*rounds)):
+        speed, load = max(results)
+        row(f"bus time / one core's time, from memory, {name}", speed,
+            f"the bus moves {load:.0f} MB/s; the worst round gave {min(results)[0]:.3g}")
 
 
 def against_iscsi(ours: pathlib.Path) -> None:
@@ -198,9 +203,8 @@ def main() -> None:
         other_formats(folder)
         in_the_browser(sparse, emulate(folder, "many-commands", times=5))
         against_memcpy()
-        against_the_bus("Fast-20 wide at 200 MHz", dense)
-        against_the_bus("Ultra160 at 500 MHz", packetized)
-        against_the_bus("Ultra320 at 1 GHz", emulate(folder, "ultra320"))
+        against_the_bus({"Fast-20 wide at 200 MHz": dense, "Ultra160 at 500 MHz": packetized,
+                         "Ultra320 at 1 GHz": emulate(folder, "ultra320")})
         against_iscsi(emulate(folder, "many-commands", ".pcap"))
         at_ten_times(dense, emulate(folder, "dense", times=10), sparse,
                      emulate(folder, "many-commands", ".pcap", 10))
