@@ -72,7 +72,7 @@ static scs_doubt async_doubt(const scs_bus *bus, const lane *self)
     if (self->coarse_words > 0 ||
         (breaks + dropped + self->open_words + has_bad_parity(phase) > 0 &&
          sampling_is_tight(bus)) ||
-        (breaks > 0 && dropped > 0 && sample_ps(bus) > RELEASE_PS)) {
+        (breaks > 0 && (dropped > 0 || bus->sampling.is_too_slow) && sample_ps(bus) > RELEASE_PS)) {
         return SCS_DOUBT_UNDERSAMPLED;
     }
     if (self->open_words > 0 || may_be_stale(bus, self)) {

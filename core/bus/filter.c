@@ -125,8 +125,8 @@ static void count_glitches(scs_bus *bus, uint64_t lines, uint64_t time_ps)
 bool filter_change(scs_bus *bus, const view *ahead, uint64_t *lines)
 {
     const scs_change *change = ahead->at;
-    bool in_phase = bus->state == STATE_CONNECTED || bus->start_unseen || !(bus->lines & BSY) ||
-                    bus->state >= STATE_RESET;
+    bool in_phase = bus->state == STATE_CONNECTED || (bus->start_unseen && !bus->free_open) ||
+                    !((bus->lines | change->levels) & BSY) || bus->state >= STATE_RESET;
     uint64_t filtered = bus->state == STATE_UNKNOWN ? 0
                         : in_phase                  ? SLOW_LINES
                                                     : SLOW_LINES | REQ | ACK;

@@ -228,6 +228,7 @@ typedef struct {
     uint64_t transfers; /* already in records */
     size_t trailer;     /* the last words, in which P_CRCA was asserted */
     uint64_t last_marked_req;
+    uint64_t p_crca_ps; /* when it was last asserted */
     paced_state paced;
 
     parity_errors parity;

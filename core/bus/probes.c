@@ -319,7 +319,8 @@ void probes_conclude(scs_bus *bus, bool is_last)
         int line = __builtin_ctzll(doubted);
         const line_watch *watch = &probes->watches[line];
         if (watch->strikes > 0 && watch->senders == 0 &&
-            (line < SCS_DBP || line == SCS_ATN || !(probes->ever_moved & SCS_BIT(line)))) {
+            (line < SCS_DBP || line == SCS_ATN || line == SCS_CD ||
+             !(probes->ever_moved & SCS_BIT(line)))) {
             diagnose(bus, SCS_BIT(line), "the traffic needs it to change");
         }
     }

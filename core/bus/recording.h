@@ -127,6 +127,7 @@ typedef struct {
     uint64_t evidence_ps;
     bool is_irregular;
     bool is_reported;
+    bool is_too_slow;            /* for some target's commands and messages */
     bool was_tight[ID_SLOTS][2]; /* by target, and whether in a data phase */
     bool reported[ID_SLOTS][2];  /* as undersampled; by target, and whether synchronous */
 

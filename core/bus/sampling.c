@@ -307,6 +307,7 @@ static void diagnose_undersampling(scs_bus *bus)
     bool data_only = scs_phase_is_data(bus->transfer.phase);
     uint64_t time_ps = bus->transfer.start_ps;
     const review *held = &bus->review;
+    bus->sampling.is_too_slow |= !data_only;
     for (size_t i = 0; i < held->diagnosis_count; i++) {
         const diagnosis *known = &held->diagnoses[i];
         if (known->doubt == SCS_DOUBT_UNDERSAMPLED && known->target == bus->target &&

@@ -206,7 +206,12 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
     }
     bool reqs = (moved & self->req.line) &&
                 sync_edge(bus, &self->req, time_ps, self->lines & self->req.line);
+    phase->p_crca_ps = moved & self->lines & P_CRCA ? time_ps : phase->p_crca_ps;
     if (reqs) {
+        /* If it was meant for the next word, data is taken for pad, and the CRC cannot tell. */
+        self->open_words += phase->mode.has_groups && !(self->lines & REQ) &&
+                            !bus->config.data_times_unknown &&
+                            time_ps - phase->p_crca_ps < phase->limits.setup_ps;
         if (phase->follows_p_crca && (self->lines & P_CRCA)) {
             phase->last_marked_req = self->req.count;
             bus->marked_reqs[self->req.count % MARK_RING] = self->req.count;

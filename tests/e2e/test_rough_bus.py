@@ -68,7 +68,7 @@ KINDS = ["lawful", "slow-release", "skewed", "lawful", "crosstalk", "chatter", "
          "undersampled", "polled", "pausing", "lawful", "dead-probe", "dying-probe"]
 # Each needs one of the rarer defences of core/bus.
 HARD_SEEDS = [1373, 1509, 1541, 2738, 2940, 3782, 3801, 3804, 4317, 4444, 4756, 4905, 4960, 5133,
-              6062, 6135, 8064, 8545, 9489, 9689, 9900, 9913]
+              6062, 6135, 8064, 8545, 9489, 9689, 9900, 9913, 10368, 14720, 16431, 16914]
 
 
 def setting(seed):
@@ -89,7 +89,8 @@ def judge(seed):
     events = [json.loads(line) for line in output.stdout.splitlines()]
     unmatched = emulation.comparable(support.of_type("sent", events), mode)
     counts, problems = collections.Counter(sent=len(unmatched)), []
-    for command in support.of_type("command", events):
+    # A marked command may have been misread as another, so the unmarked are matched first.
+    for command in sorted(support.of_type("command", events), key=lambda one: one["data_suspect"]):
         essence, = emulation.comparable([command], mode)
         if exact := essence in unmatched:
             unmatched.remove(essence)
