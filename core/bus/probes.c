@@ -297,6 +297,12 @@ static void conclude_byte(scs_bus *bus, unsigned byte, bool is_last)
         diagnose_by_parity(bus, lines);
         return;
     }
+    /* No device sends parity for the upper byte alone. */
+    if (byte == 0 && (probes->ever_moved & (P_CRCA | P1)) == P1 &&
+        probes->watches[SCS_DBP].strikes > 0) {
+        diagnose_by_parity(bus, P_CRCA);
+        return;
+    }
     /* Dull data leaves many lines still, and text DB7; a dead probe leaves one or two. */
     uint64_t still = LOW_BYTE << 8 * byte & ~probes->ever_moved;
     if (is_last && probes->transfers[byte] >= ENOUGH_WORDS && __builtin_popcountll(still) <= 2 &&

@@ -68,7 +68,8 @@ KINDS = ["lawful", "slow-release", "skewed", "lawful", "crosstalk", "chatter", "
          "undersampled", "polled", "pausing", "lawful", "dead-probe", "dying-probe"]
 # Each needs one of the rarer defences of core/bus.
 HARD_SEEDS = [1373, 1509, 1541, 2738, 2940, 3782, 3801, 3804, 4317, 4444, 4756, 4905, 4960, 5133,
-              6062, 6135, 8064, 8545, 9489, 9689, 9900, 9913, 10368, 14720, 16431, 16914]
+              6062, 6135, 8064, 8545, 9489, 9689, 9900, 9913, 10368, 14720, 16431, 16914,
+              25948, 26388]
 
 
 def setting(seed):

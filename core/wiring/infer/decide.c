@@ -89,9 +89,12 @@ static scs_status check_control_names(inference *self)
         control_find(&start, &activity, 0, 0, &named, &scores[1]) != SCS_OK) {
         return SCS_NO_MEMORY;
     }
-    /* Traffic that repeats itself can pile up a small lead. Swapped strobes give the same phases.
-     */
-    likelier.lines &= scores[1] < NAMES_SHARE * scores[0] ? ALL_LINES : ~PHASE_LINES;
+    /* Traffic that repeats itself can pile up a small lead. But swapped strobes give the same
+     * phases, and so does SEL for BSY, if it is taken to be inverted. */
+    bool is_inverted =
+        set_has(wiring->active_high, SCS_BSY) != set_has(wiring->active_high, SCS_MSG);
+    uint64_t alike = STROBE_LINES | (is_inverted ? SCS_BIT(SCS_BSY) : 0);
+    likelier.lines &= scores[1] < NAMES_SHARE * scores[0] ? ALL_LINES : alike;
     for (uint64_t left = likelier.lines; left != 0;) {
         int line = set_take(&left);
         if (likelier.channel[line] == wiring->channel[line] || set_has(likelier.doubtful, line)) {
