@@ -39,6 +39,11 @@ static inline uint64_t greater(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
+static inline uint64_t distance(uint64_t a, uint64_t b)
+{
+    return a > b ? a - b : b - a;
+}
+
 /* The time from `from` to `to`; 0 if a spliced file has them out of order. */
 static inline uint64_t elapsed(uint64_t from, uint64_t to)
 {

@@ -14,7 +14,7 @@ bool burst_may_begin(const scs_bus *bus)
     bool has_marks = phase->follows_p_crca && ((self->lines & P_CRCA) || phase->trailer > 0 ||
                                                phase->last_marked_req > self->ack.count);
     bool is_paced = phase->mode.clocking == SCS_CLOCK_PACED;
-    const strobe *clock = phase->clocked_by_req ? &self->req : &self->ack;
+    const strobe *clock = clock_of(phase, self);
     return self->req.levels >= 2 && self->ack.levels >= 2 && self->lines == phase->last.levels &&
            !is_blurred(phase, &self->req) && !is_blurred(phase, &self->ack) && !has_marks &&
            !phase->may_be_polled &&
@@ -37,27 +37,17 @@ static size_t trim(const transfer *phase, const scs_change *changes, size_t coun
     return 0;
 }
 
-static strobe *strobe_of(scs_bus *bus, size_t which)
-{
-    return bus->transfer.clocked_by_req == (which == 0) ? &bus->lanes[0].req : &bus->lanes[0].ack;
-}
-
 static uint32_t ticks_of(const gathering *block, uint64_t time_ps)
 {
     uint32_t since_ps = (uint32_t)elapsed(block->base_ps, time_ps);
     return block->tick_ps == 1 ? since_ps : since_ps / (uint32_t)block->tick_ps;
 }
 
-static uint64_t time_of(const gathering *block, uint32_t ticks)
-{
-    return block->base_ps + ticks * block->tick_ps;
-}
-
 void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
 {
     const transfer *phase = &bus->transfer;
     const lane *self = bus->lanes;
-    const strobe *clock = strobe_of(bus, 0);
+    const strobe *clock = clock_of(phase, self);
     unsigned offset = phase->agreement.req_ack_offset;
     int64_t outstanding = (int64_t)(self->req.count - self->ack.count);
     block->tick_ps = tick_ps;
@@ -65,7 +55,7 @@ void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
     block->time = ticks_of(block, phase->last.time_ps);
     block->base_ps = phase->last.time_ps - block->time * tick_ps;
     block->clock = clock->line;
-    block->other = strobe_of(bus, 1)->line;
+    block->other = strobe_of(phase, bus->lanes, 1)->line;
     block->data_lines = self->data_lines;
     block->stop_lines = burst_stop_lines(phase);
     block->silence = ticks_of(block, block->base_ps + lesser(phase->silence_ps, REACH_BACK_PS));
@@ -81,7 +71,7 @@ void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
     block->shortest_setup = block->shortest_hold = UINT32_MAX;
     block->transfer_count = 0;
     for (size_t i = 0; i < 2; i++) {
-        const strobe *line = strobe_of(bus, i);
+        const strobe *line = strobe_of(phase, bus->lanes, i);
         uint64_t stood_ps = line->stood_ps[!(self->lines & line->line)];
         block->edges[i][0] = ticks_of(block, line->edge_ps - stood_ps);
         block->edges[i][1] = ticks_of(block, line->edge_ps);
@@ -91,7 +81,7 @@ void burst_begin(scs_bus *bus, uint64_t tick_ps, gathering *block)
 
 static void take_edges(scs_bus *bus, const gathering *block, size_t which, uint64_t shortest_ps)
 {
-    strobe *line = strobe_of(bus, which);
+    strobe *line = strobe_of(&bus->transfer, bus->lanes, which);
     const uint32_t *edges = block->edges[which];
     size_t count = block->edge_counts[which];
     bool asserted = (bus->lanes[0].lines & line->line) != 0;
@@ -104,9 +94,10 @@ static void take_edges(scs_bus *bus, const gathering *block, size_t which, uint6
         line->shortest_cycle_ps, gather_shortest(edges, count, 2, bus->use_avx2) * block->tick_ps);
     for (size_t i = greater(2, count - 2); i < count; i++) {
         line->stood_ps[asserted ^ (i == count - 1)] =
-            time_of(block, edges[i]) - (i > 2 ? time_of(block, edges[i - 1]) : line->edge_ps);
+            gather_time_of(block, edges[i]) -
+            (i > 2 ? gather_time_of(block, edges[i - 1]) : line->edge_ps);
     }
-    line->edge_ps = time_of(block, edges[count - 1]);
+    line->edge_ps = gather_time_of(block, edges[count - 1]);
     line->levels += count - 2;
 
     /* Of the transfers' times only every fourth and the last three are ever looked at. */
@@ -158,7 +149,7 @@ bool burst_take(scs_bus *bus, const gathering *block, scs_change last)
         self->shortest_setup_ps = lesser(self->shortest_setup_ps, setup_ps);
         self->shortest_hold_ps = lesser(self->shortest_hold_ps, hold_ps);
         if (block->data_time > ticks_of(block, self->raw_change_ps)) {
-            self->data_change_ps = self->raw_change_ps = time_of(block, block->data_time);
+            self->data_change_ps = self->raw_change_ps = gather_time_of(block, block->data_time);
         }
     }
     self->lines = last.levels;
@@ -224,7 +215,7 @@ static void take_cells(scs_bus *bus, lane *self, const gathering *block, const s
 /* Whether what follows the block leaves its last edges as they seem. */
 static bool ends_cleanly(const transfer *phase, const gathering *block, const view *last)
 {
-    uint64_t other_ps = block->base_ps + block->edges[1][block->edge_counts[1] - 1];
+    uint64_t other_ps = gather_time_of(block, block->edges[1][block->edge_counts[1] - 1]);
     return !next_edge(last, last->at, block->clock, phase->suspect_ps) &&
            !next_edge(last, last->at, block->other,
                       elapsed(last->at->time_ps, other_ps + phase->suspect_ps)) &&

@@ -75,8 +75,7 @@ static bool only_strobes_matter(const scs_bus *bus)
 bool bus_is_in_burst(const scs_bus *bus)
 {
     const transfer *phase = &bus->transfer;
-    return bus->use_bulk && only_strobes_matter(bus) && !phase->is_skimming &&
-           phase->mode.clocking != SCS_CLOCK_ASYNC && phase->lane_count == 1 &&
+    return has_bursts(bus) && only_strobes_matter(bus) && !phase->is_skimming &&
            !((phase->last.levels ^ bus->lines) & SLOW_LINES);
 }
 

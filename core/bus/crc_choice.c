@@ -33,7 +33,7 @@ static bool needs_proof(const scs_bus *bus)
 {
     const transfer *phase = &bus->transfer;
     const lane *first = bus->lanes;
-    const strobe *clock = phase->clocked_by_req ? &first->req : &first->ack;
+    const strobe *clock = clock_of(phase, first);
     bool is_lopsided = clock->shortest_ps < elapsed(sample_ps(bus), phase->mode.period_ps * 7 / 8);
     return is_lopsided || phase->unsettled || phase->frozen_ps != 0 ||
            first->req.glitches + first->ack.glitches > 0 || bus->history.strobe_glitches > 0 ||

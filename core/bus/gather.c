@@ -2,11 +2,8 @@
 
 #include <string.h>
 
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
-
 #include "base/bytes.h"
+#include "bus/avx2.h"
 
 void gather_prepare(burst_tables *tables)
 {
@@ -59,23 +56,9 @@ static size_t gather_portably(gathering *self, const scs_change *changes, size_t
 
 #ifdef __x86_64__
 
-#define AVX2 __attribute__((target("avx2,bmi,popcnt")))
-#define INLINE AVX2 static inline __attribute__((always_inline))
-
-INLINE __m256i all(uint64_t value)
-{
-    return _mm256_set1_epi32((int)(uint32_t)value);
-}
-
-INLINE unsigned set_of(__m256i lanes)
-{
-    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(lanes));
-}
-
 INLINE __m256i pick(__m256i values, const uint8_t lanes[8])
 {
-    return _mm256_permutevar8x32_epi32(
-        values, _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)lanes)));
+    return _mm256_permutevar8x32_epi32(values, widen(lanes));
 }
 
 INLINE __m256i last_of(__m256i values)

@@ -44,6 +44,11 @@ typedef struct {
     uint8_t transfers_at[BLOCK + BLOCK_SLACK]; /* the numbers of their changes */
 } gathering;
 
+static inline uint64_t gather_time_of(const gathering *block, uint32_t ticks)
+{
+    return block->base_ps + ticks * block->tick_ps;
+}
+
 void gather_prepare(burst_tables *tables);
 /* Takes at most BLOCK changes, up to one that stops it. Returns how many. No tables, no AVX2. */
 size_t gather(gathering *self, const scs_change *changes, size_t count, const burst_tables *tables);

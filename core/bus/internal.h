@@ -160,11 +160,6 @@ struct scs_bus {
 /* Why a phase ends. */
 typedef enum { END_NEXT_PHASE, END_BUS_FREE, END_RESET, END_RECORDING } phase_end;
 
-static inline uint64_t distance(uint64_t a, uint64_t b)
-{
-    return a > b ? a - b : b - a;
-}
-
 static inline bool bus_has(const scs_bus *bus, uint64_t lines)
 {
     return (bus->config.lines & lines) == lines;
@@ -225,9 +220,22 @@ static inline bool is_blurred(const transfer *phase, const strobe *line)
 }
 
 /* The strobe that marks the data valid. */
-static inline strobe *clock_of(const transfer *phase, lane *self)
+static inline const strobe *clock_of(const transfer *phase, const lane *self)
 {
     return phase->clocked_by_req ? &self->req : &self->ack;
+}
+
+/* 0 is that clock, 1 the other strobe. */
+static inline strobe *strobe_of(const transfer *phase, lane *self, size_t which)
+{
+    return phase->clocked_by_req == (which == 0) ? &self->req : &self->ack;
+}
+
+/* Whether the phase is of a kind that can be read in bulk. */
+static inline bool has_bursts(const scs_bus *bus)
+{
+    const transfer *phase = &bus->transfer;
+    return bus->use_bulk && phase->mode.clocking != SCS_CLOCK_ASYNC && phase->lane_count == 1;
 }
 
 /* bus.c: whether the changes that come next could be read in bulk. */

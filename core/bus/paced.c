@@ -196,8 +196,8 @@ void paced_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
     transfer *phase = &bus->transfer;
     uint64_t time_ps = ahead->at->time_ps;
     uint64_t moved = before ^ self->lines;
-    strobe *clock = clock_of(phase, self);
-    strobe *other = clock == &self->req ? &self->ack : &self->req;
+    strobe *clock = strobe_of(phase, self, 0);
+    strobe *other = strobe_of(phase, self, 1);
     sampling_see_burst(bus, self, time_ps, before);
     if (moved & other->line) {
         sync_edge(bus, other, time_ps, self->lines & other->line);

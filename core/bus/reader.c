@@ -26,10 +26,9 @@ void reader_run(scs_bus *bus, view *ahead)
 {
     transfer *phase = &bus->transfer;
     const scs_change *first = ahead->at;
-    bool has_bursts =
-        bus->use_bulk && phase->mode.clocking != SCS_CLOCK_ASYNC && phase->lane_count == 1;
+    bool in_bulk = has_bursts(bus);
     for (; ahead->at < ahead->end; ahead->at++) {
-        if (has_bursts && phase->careful == 0) {
+        if (in_bulk && phase->careful == 0) {
             burst_run(bus, ahead);
         }
         if (ahead->at == ahead->end || ((ahead->at->levels ^ bus->lines) & SLOW_LINES) ||

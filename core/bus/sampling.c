@@ -175,7 +175,7 @@ void sampling_see_burst(scs_bus *bus, const lane *self, uint64_t time_ps, uint64
     uint64_t sample = sample_ps(bus);
     uint64_t silent_ps = phase->last.time_ps;
     uint64_t moved = before ^ self->lines;
-    const strobe *clock = phase->clocked_by_req ? &self->req : &self->ack;
+    const strobe *clock = clock_of(phase, self);
     bool resumes = time_ps - silent_ps >= phase->silence_ps && clock->count > 4 && sample != 0;
     if (phase->mode.clocking == SCS_CLOCK_PACED) {
         /* A free-running strobe stops only when its phase ends. */

@@ -5,15 +5,12 @@
  */
 #include "bus/sweep.h"
 
+#include <string.h>
+
+#include "bus/avx2.h"
 #include "bus/burst.h"
 
 #ifdef __x86_64__
-
-#include <immintrin.h>
-#include <string.h>
-
-#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
-#define INLINE AVX2 static inline __attribute__((always_inline))
 
 /* All in samples. */
 enum {
@@ -74,13 +71,6 @@ static void find_rows(sweep *self)
     }
 }
 
-INLINE uint32_t load_sample(const uint8_t *at)
-{
-    uint32_t sample = 0;
-    memcpy(&sample, at, sizeof sample);
-    return sample;
-}
-
 static const uint8_t *sample_at(const sweep *self, uint32_t tick)
 {
     return self->from + (size_t)(tick - self->from_tick) * self->samples->unit_size;
@@ -111,11 +101,6 @@ INLINE __m256i load_eight(const uint8_t *at, size_t unit, __m256i to_lanes, bool
                : _mm256_loadu_si256((const void *)at);
 }
 
-INLINE unsigned signs_of(__m256i lanes)
-{
-    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(lanes));
-}
-
 /* Stops short of 32 samples in which a stop line moves. Returns how many it took. */
 INLINE size_t pass(sweep *restrict self, size_t count, bool is_packed, bool times_data)
 {
@@ -125,10 +110,10 @@ INLINE size_t pass(sweep *restrict self, size_t count, bool is_packed, bool time
         _mm_add_epi32(_mm_set1_epi32(0x03020100), _mm_setr_epi32(0, step, 2 * step, 3 * step)));
     const __m256i to_sign[] = {_mm256_set1_epi32(__builtin_clz(self->clock)),
                                _mm256_set1_epi32(__builtin_clz(self->other))};
-    const __m256i data = _mm256_set1_epi32((int)self->data);
-    const __m256i stops = _mm256_set1_epi32((int)self->stops);
+    const __m256i data = all(self->data);
+    const __m256i stops = all(self->stops);
     const burst_tables *tables = &self->bus->tables;
-    __m256i ticks = _mm256_set1_epi32((int)self->from_tick + 1);
+    __m256i ticks = all(self->from_tick + 1);
     uint32_t *edges[] = {self->block.edges[0] + 2, self->block.edges[1] + 2};
     const uint8_t *at = self->from;
     size_t done = 0;
@@ -143,17 +128,16 @@ INLINE size_t pass(sweep *restrict self, size_t count, bool is_packed, bool time
             any |= moved;
 #pragma GCC unroll 2
             for (size_t k = 0; k < 2; k++) {
-                unsigned set = signs_of(_mm256_sllv_epi32(moved, to_sign[k]));
-                __m256i places =
-                    _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)tables->members[set]));
+                unsigned set = set_of(_mm256_sllv_epi32(moved, to_sign[k]));
+                __m256i places = widen(tables->members[set]);
                 _mm256_storeu_si256((void *)edges[k], _mm256_add_epi32(ticks, places));
                 edges[k] += __builtin_popcount(set);
             }
             if (times_data) {
                 self->moves[(LEAD_IN + done) / 8 + i] =
-                    (uint8_t)~signs_of(_mm256_cmpeq_epi32(moved & data, _mm256_setzero_si256()));
+                    (uint8_t)~set_of(_mm256_cmpeq_epi32(moved & data, _mm256_setzero_si256()));
             }
-            ticks = _mm256_add_epi32(ticks, _mm256_set1_epi32(8));
+            ticks = _mm256_add_epi32(ticks, all(8));
         }
         if (!_mm256_testz_si256(any, stops)) {
             break;
@@ -184,7 +168,7 @@ AVX2 static uint32_t until_silence(const uint32_t *edges, uint32_t count, uint32
     uint32_t at = 2;
     for (; at < count; at += 8) {
         __m256i levels = _mm256_sub_epi32(load_ticks(edges + at), load_ticks(edges + at - 1));
-        unsigned set = signs_of(_mm256_cmpgt_epi32(levels, _mm256_set1_epi32((int)silence - 1)));
+        unsigned set = set_of(_mm256_cmpgt_epi32(levels, all(silence - 1)));
         if (set != 0) {
             at += (uint32_t)__builtin_ctz(set);
             break;
@@ -252,9 +236,9 @@ AVX2 static bool overruns(const sweep *self)
     const uint32_t *answered = block->edges[!req] + acks.first;
     unsigned late = 0;
     for (uint32_t at = 0, count = (reqs.count - allowed) * reqs.stride; at < count; at += 8) {
-        late |= _bzhi_u32(
-            signs_of(_mm256_cmpgt_epi32(load_ticks(answered + at), load_ticks(asked + at))),
-            (unsigned)lesser(count - at, 8));
+        late |=
+            _bzhi_u32(set_of(_mm256_cmpgt_epi32(load_ticks(answered + at), load_ticks(asked + at))),
+                      (unsigned)lesser(count - at, 8));
     }
     return (late & (reqs.stride == 2 ? 0x55 : 0xff)) != 0;
 }
@@ -311,7 +295,7 @@ AVX2 static void pick_words(sweep *self, transfer_edges clock)
     for (size_t i = 0; i < clock.count; i++, edge += clock.stride) {
         place = *edge - from_tick;
         self->ticks[i] = *edge;
-        self->picked[i] = load_sample(from + place * unit);
+        self->picked[i] = load_little32(from + place * unit);
         near |= moves_from(self->moves, place - 1);
     }
     put_words(self, self->ticks, clock.count);
@@ -341,7 +325,7 @@ AVX2 static void pick_cells(sweep *self, transfer_edges clock)
         uint32_t *picked = self->picked;
 #pragma GCC unroll 4
         for (size_t i = 0; i < clock.count; i++) {
-            uint32_t sample = load_sample(from + (edges[i] - from_tick) * unit);
+            uint32_t sample = load_little32(from + (edges[i] - from_tick) * unit);
             picked[i] = g > 0 ? (picked[i] & ~channels) | (sample & channels) : sample;
         }
     }
@@ -409,7 +393,7 @@ AVX2 static bool take_block(sweep *self)
     }
     bool asserts = !(block->levels & block->clock);
     uint32_t end = block->edges[0][block->edge_counts[0] - 1];
-    scs_change last = {block->base_ps + end * tick_ps, lines_at(self, sample_at(self, end))};
+    scs_change last = {gather_time_of(block, end), lines_at(self, sample_at(self, end))};
     if (!burst_take(bus, block, last)) {
         return false;
     }

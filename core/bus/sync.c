@@ -185,7 +185,7 @@ void sync_step(scs_bus *bus, lane *self, const view *ahead, uint64_t before)
     transfer *phase = &bus->transfer;
     uint64_t time_ps = ahead->at->time_ps;
     uint64_t moved = before ^ self->lines;
-    strobe *clock = clock_of(phase, self);
+    const strobe *clock = clock_of(phase, self);
     if (self == bus->lanes) {
         sampling_see_burst(bus, self, time_ps, before);
     }

@@ -122,7 +122,7 @@ uint64_t timing_wander(const scs_bus *bus, const lane *self, uint64_t most_ps[2]
         return 0;
     }
     if (phase->mode.clocking == SCS_CLOCK_PACED) {
-        return wander_of(bus, phase->clocked_by_req ? &self->req : &self->ack);
+        return wander_of(bus, clock_of(phase, self));
     }
     /* On one strobe alone it is that device's doing. */
     most_ps[0] = greater(most_ps[0], wander_of(bus, &self->req));

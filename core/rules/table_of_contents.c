@@ -85,7 +85,7 @@ static void take_table(const rule_context *with, const scs_command *command, lea
  */
 static bool agrees(const lead_out *out, uint64_t address, uint64_t blocks, uint64_t per_sector)
 {
-    uint64_t apart = address > blocks ? address - blocks : blocks - address;
+    uint64_t apart = distance(address, blocks);
     return apart == 0 || address == blocks + 2 * per_sector ||
            (out->ends_with_audio && apart <= FRAMES * per_sector);
 }

@@ -10,6 +10,7 @@ enum {
     STATUS_INTERMEDIATE = 0x10,
     STATUS_RESERVATION_CONFLICT = 0x18
 };
+enum { REQUEST_SENSE = 0x03 };
 enum { DEFAULT_DISK_BLOCKS = 0x200000, DEFAULT_CD_BLOCKS = 333000 };
 
 enum {
@@ -39,7 +40,7 @@ static void serve_release(device *self, task *job);
 static const operation operations[] = {
     {0x00, ANY | READY, NULL},                            /* TEST UNIT READY */
     {0x01, DISK | CD | READY, NULL},                      /* REZERO UNIT */
-    {0x03, ANY | ALWAYS | LOCAL, serve_request_sense},
+    {REQUEST_SENSE, ANY | ALWAYS | LOCAL, serve_request_sense},
     {0x08, DISK | CD | READY, serve_read},
     {0x0a, DISK | READY, serve_write, server_write_length},
     {0x0b, DISK | CD | READY, serve_seek},
@@ -338,7 +339,7 @@ static void conclude(const task *job)
 {
     device_reply *reply = job->reply;
     bool failed = job->sense.code != SENSE_NONE;
-    if (job->unit && (failed || !job->request->was_queued || job->cdb[0] == 0x03)) {
+    if (job->unit && (failed || !job->request->was_queued || job->cdb[0] == REQUEST_SENSE)) {
         job->unit->pending[job->initiator] = job->request->autosense ? (sense){0} : job->sense;
     }
     if (failed) {
